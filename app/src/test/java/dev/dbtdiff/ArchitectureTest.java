@@ -94,7 +94,7 @@ class ArchitectureTest {
             "WarehouseSettings",
             "JtesetupDoneGenerated",
             // Functions that write, which are refused on every warehouse.
-            "ReadOnly",
+            "ReadOnlyCheck",
             // The service's own PostgreSQL, which is no warehouse.
             "Database",
             "DatabaseSettings",

@@ -4,8 +4,8 @@ import dev.dbtdiff.core.DiffEngine;
 import dev.dbtdiff.core.QueryControl;
 import dev.dbtdiff.core.SelfTest.Outcome;
 import dev.dbtdiff.core.Warehouse;
-import dev.dbtdiff.core.internal.jdbc.AbandoningWarehouse;
 import dev.dbtdiff.core.internal.jdbc.Adapter;
+import dev.dbtdiff.core.internal.jdbc.DeadlineWarehouse;
 import dev.dbtdiff.core.internal.jdbc.RetryingWarehouse;
 import java.util.List;
 import java.util.Map;
@@ -25,7 +25,7 @@ public final class JdbcEngine implements DiffEngine {
         PolicyTrust trust = new PolicyTrust(jdbcUrl, properties);
         Warehouse plain =
                 new JdbcWarehouse(adapter, adapter.connections(trust.url(), trust::properties), null, trust::given);
-        return new AbandoningWarehouse(new RetryingWarehouse(plain, adapter.diagnosis()), AbandoningWarehouse.PATIENCE);
+        return new DeadlineWarehouse(new RetryingWarehouse(plain, adapter.diagnosis()), DeadlineWarehouse.PATIENCE);
     }
 
     @Override

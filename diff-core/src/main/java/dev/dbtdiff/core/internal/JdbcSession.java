@@ -18,7 +18,7 @@ import dev.dbtdiff.core.internal.jdbc.HeldConnection;
 import dev.dbtdiff.core.internal.jdbc.SerialSession;
 import dev.dbtdiff.core.internal.jdbc.Session;
 import dev.dbtdiff.core.internal.sql.Sql;
-import dev.dbtdiff.core.internal.totals.Totaller;
+import dev.dbtdiff.core.internal.totals.TotalsReader;
 import dev.dbtdiff.core.totals.TableTotals;
 import dev.dbtdiff.core.totals.TotalsRequest;
 import java.sql.SQLException;
@@ -156,11 +156,11 @@ final class JdbcSession implements SerialSession.Unguarded {
     @Override
     public TableTotals totals(
             Source production, Source pr, DiffOptions options, TotalsRequest request, QueryControl control) {
-        Totaller.Requests requests = steps -> request(
+        TotalsReader.Requests requests = steps -> request(
                 List.of(production, pr),
                 control,
                 (held, rest) -> origin.on(held).onBoth(production, pr, options, rest, steps));
-        return new Totaller(requests, adapter.diagnosis()).totals(request);
+        return new TotalsReader(requests, adapter.diagnosis()).totals(request);
     }
 
     @Override

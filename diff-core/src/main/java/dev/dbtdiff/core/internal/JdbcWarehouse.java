@@ -16,7 +16,7 @@ import dev.dbtdiff.core.internal.compare.Profiler;
 import dev.dbtdiff.core.internal.compare.ReadableSource;
 import dev.dbtdiff.core.internal.compare.RowCounter;
 import dev.dbtdiff.core.internal.explain.Explainer;
-import dev.dbtdiff.core.internal.explain.Spellings;
+import dev.dbtdiff.core.internal.explain.TextDifferences;
 import dev.dbtdiff.core.internal.jdbc.Adapter;
 import dev.dbtdiff.core.internal.jdbc.ConnectionSource;
 import dev.dbtdiff.core.internal.jdbc.Failures;
@@ -29,7 +29,7 @@ import dev.dbtdiff.core.internal.sql.Dialect;
 import dev.dbtdiff.core.internal.sql.DiffSide;
 import dev.dbtdiff.core.internal.sql.PairingStrategy;
 import dev.dbtdiff.core.internal.sql.Sql;
-import dev.dbtdiff.core.internal.totals.Totaller;
+import dev.dbtdiff.core.internal.totals.TotalsReader;
 import dev.dbtdiff.core.totals.TableTotals;
 import dev.dbtdiff.core.totals.TotalsRequest;
 import java.sql.SQLException;
@@ -82,7 +82,7 @@ public final class JdbcWarehouse implements Warehouse {
             long start = System.nanoTime();
             Comparison comparison = comparison(session, production, pr, options, control);
             TableDiff diff = new Explainer(session, new RowCounter(session, dialect, strategy), start).diff(comparison);
-            return options.findRespelled() ? Spellings.addTo(diff, session, comparison) : diff;
+            return options.findRespelled() ? TextDifferences.addTo(diff, session, comparison) : diff;
         });
     }
 
@@ -129,7 +129,7 @@ public final class JdbcWarehouse implements Warehouse {
     @Override
     public TableTotals totals(
             Source production, Source pr, DiffOptions options, TotalsRequest request, QueryControl control) {
-        return new Totaller(steps -> onBoth(production, pr, options, control, steps), adapter.diagnosis())
+        return new TotalsReader(steps -> onBoth(production, pr, options, control, steps), adapter.diagnosis())
                 .totals(request);
     }
 

@@ -34,7 +34,7 @@ final class BigQueryConnections implements ConnectionSource {
 
     @Override
     public Connection open(QueryControl control) throws SQLException {
-        return JdbcFace.over(new QueryJobs(signedIn(control), control));
+        return JdbcFacade.over(new QueryJobs(signedIn(control), control));
     }
 
     private synchronized BigQueryApi signedIn(QueryControl control) throws SQLException {

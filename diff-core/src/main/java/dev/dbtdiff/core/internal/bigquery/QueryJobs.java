@@ -32,7 +32,7 @@ final class QueryJobs {
     private final BigQueryApi api;
     private final JobWriter requests;
     private final ByteLimits limits;
-    private final Patience patience;
+    private final RetryPolicy patience;
     private final BigQueryTables tables = new BigQueryTables(this);
     private final AtomicReference<@Nullable JobReference> running = new AtomicReference<>();
     private boolean refusesRestricted;
@@ -41,7 +41,7 @@ final class QueryJobs {
         this.api = api;
         requests = new JobWriter(api, control);
         limits = new ByteLimits(api.settings().limit("maximum_bytes_billed").orElse(null), control.meter());
-        patience = new Patience(control);
+        patience = new RetryPolicy(control);
     }
 
     BigQueryTables tables() {

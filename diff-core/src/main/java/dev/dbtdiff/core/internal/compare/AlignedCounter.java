@@ -8,8 +8,8 @@ import dev.dbtdiff.core.internal.jdbc.Failures;
 import dev.dbtdiff.core.internal.jdbc.QueryBatch;
 import dev.dbtdiff.core.internal.jdbc.Session;
 import dev.dbtdiff.core.internal.jdbc.SharedScan;
+import dev.dbtdiff.core.internal.sql.Aggregation;
 import dev.dbtdiff.core.internal.sql.DiffSide;
-import dev.dbtdiff.core.internal.sql.Recipe;
 import dev.dbtdiff.core.internal.sql.Sql;
 import java.util.List;
 import java.util.Map;
@@ -50,7 +50,7 @@ final class AlignedCounter {
     }
 
     /** @param suspects at most how many rows of both sides differ */
-    Counted count(long suspects, Passenger passenger) {
+    Counted count(long suspects, ExtraQuestions passenger) {
         try {
             return inOneStatement(suspects, passenger);
         } catch (DiffException failure) {
@@ -62,8 +62,8 @@ final class AlignedCounter {
         }
     }
 
-    private Counted inOneStatement(long suspects, Passenger passenger) {
-        if (passenger.equals(Passenger.NOBODY)
+    private Counted inOneStatement(long suspects, ExtraQuestions passenger) {
+        if (passenger.equals(ExtraQuestions.NOBODY)
                 || comparison.columns().size() > MAX_RIDING_COLUMNS
                 || suspects > MAX_RIDING_ROWS) {
             return run(null);
@@ -89,7 +89,7 @@ final class AlignedCounter {
         }
     }
 
-    private Counted run(@Nullable Passenger passenger) {
+    private Counted run(@Nullable ExtraQuestions passenger) {
         RowLister lister = new RowLister(comparison);
         boolean sampling =
                 comparison.options().sampleRows() > 0 && lister.shown().size() <= AlignedRows.MAX_WITH_MASKS;
@@ -108,7 +108,7 @@ final class AlignedCounter {
                 sampling ? lister.placed(batch.with(), suspects, aligned, differing, totals.larger()) : differing);
 
         List<String> keys = List.of("@kind", "@side", "@null_key");
-        Recipe recipe = Recipe.from(null, keys)
+        Aggregation recipe = Aggregation.from(null, keys)
                 .groupBy(keys)
                 .as("@n", "COUNT(*)")
                 .answer(Sql.ALWAYS, Sql.each(List.of("@n", "@kind", "@side", "@null_key"), scan::count));

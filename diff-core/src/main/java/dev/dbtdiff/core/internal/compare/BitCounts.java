@@ -2,8 +2,8 @@ package dev.dbtdiff.core.internal.compare;
 
 import dev.dbtdiff.core.internal.jdbc.QueryBatch;
 import dev.dbtdiff.core.internal.jdbc.SharedScan;
+import dev.dbtdiff.core.internal.sql.Aggregation;
 import dev.dbtdiff.core.internal.sql.DiffSide;
-import dev.dbtdiff.core.internal.sql.Recipe;
 import dev.dbtdiff.core.internal.sql.Sql;
 import java.util.ArrayList;
 import java.util.List;
@@ -16,7 +16,7 @@ public record BitCounts(List<QueryBatch.Row> bySide) {
 
     /** The rows must have a column named {@code side}. */
     public static Supplier<BitCounts> ask(SharedScan scan, String condition, String bits) {
-        Recipe.Builder recipe = Recipe.from(null, List.of("@side", "@bits"))
+        Aggregation.Builder recipe = Aggregation.from(null, List.of("@side", "@bits"))
                 .groupBy(List.of("@side", "@bits"))
                 .as("@n", "COUNT(*)")
                 .groupBy(List.of("@side"));

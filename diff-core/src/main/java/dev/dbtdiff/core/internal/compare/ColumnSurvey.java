@@ -34,7 +34,7 @@ public final class ColumnSurvey {
 
     private final Session session;
     private final Comparison comparison;
-    private final @Nullable Whereabouts suspects;
+    private final @Nullable RowLocations suspects;
     private final boolean repeats;
     private final Map<ComparedColumn, Found> found = new HashMap<>();
 

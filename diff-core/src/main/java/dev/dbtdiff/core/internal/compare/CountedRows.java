@@ -83,7 +83,7 @@ public record CountedRows(
      * its values and to the PR's. The PR is production but for the rows that differ, so its other rows need not be read.
      */
     public String weighted(List<ComparedColumn> columns) {
-        Whereabouts where = found.where();
+        RowLocations where = found.where();
         boolean patched = where != null
                 && where.direct()
                 && columns.stream().allMatch(column -> found.of(column).withinTolerance() == 0)

@@ -17,8 +17,8 @@ public record Differences(
         RowCounts rows,
         Map<ComparedColumn, ChangeMask.Counts> columns,
         boolean repeatedKeys,
-        @Nullable Whereabouts where,
-        @Nullable Whereabouts whereSamples) {
+        @Nullable RowLocations where,
+        @Nullable RowLocations whereSamples) {
 
     public List<ComparedColumn> changed(Comparison comparison) {
         return comparison.columns().stream()

@@ -37,14 +37,14 @@ final class JoinCounter {
     private final RowTotals totals;
     private final @Nullable PairingStrategy first;
     private final boolean guessed;
-    private @Nullable Glimpse glimpse;
+    private @Nullable FirstRows glimpse;
 
     /**
      * What the first rows show.
      *
      * @param changing the columns that differ in them
      */
-    private record Glimpse(long pairs, List<ComparedColumn> changing, boolean repeats) {}
+    private record FirstRows(long pairs, List<ComparedColumn> changing, boolean repeats) {}
 
     /**
      * @param first the strategy to try first, or null to choose by what the tables hold
@@ -99,18 +99,18 @@ final class JoinCounter {
         return first == null ? large() && comparison.dialect().shortcuts().contains(strategy) : first == strategy;
     }
 
-    private Glimpse glimpse() {
+    private FirstRows glimpse() {
         if (glimpse == null) {
             // A strategy that was asked for gets a probe of one row, so that small tables too are partly hashed.
             long all = totals.rows().production();
-            Glimpse quick = probe(
+            FirstRows quick = probe(
                     first == null ? new Sides(Math.max(PROBE_ROWS, all / PROBE_SHARE), PROBE_ROWS) : new Sides(all, 1));
             glimpse = first == null && quick.pairs() < ENOUGH_PAIRS ? probe(new Sides(all, PROBE_ROWS)) : quick;
         }
         return glimpse;
     }
 
-    private Glimpse probe(Sides firstRows) {
+    private FirstRows probe(Sides firstRows) {
         KeyedPairs pairs = new KeyedPairs(rows);
         QueryBatch batch = new QueryBatch(comparison.dialect());
         String probe = batch.with().stored("probe", pairs.probe(firstRows, PROBE_ROWS));
@@ -120,7 +120,7 @@ final class JoinCounter {
                 "(SELECT COUNT(*) AS n FROM " + probe + " GROUP BY " + rows.keyList() + ") k");
         batch.run(session);
         Map<ComparedColumn, ChangeMask.Counts> counts = answer.get();
-        return new Glimpse(
+        return new FirstRows(
                 keys.get().count(0),
                 comparison.nonKey().stream()
                         .filter(column -> !ChangeMask.Counts.NONE.equals(counts.get(column)))
@@ -130,8 +130,8 @@ final class JoinCounter {
 
     /** @param direct the only columns to compare without hashing them first, or null for all */
     private Optional<Differences> join(@Nullable List<ComparedColumn> direct, boolean inHalves) {
-        RowMarker marker =
-                large() || first != null ? RowMarker.withAddresses(session, rows) : new RowMarker(rows, null);
+        RowLocator marker =
+                large() || first != null ? RowLocator.withAddresses(session, rows) : new RowLocator(rows, null);
         KeyedPairs pairs = new KeyedPairs(rows, marker.addresses());
         Sides size = totals.rows();
         String limit = " LIMIT " + (size.production() + size.pr() + 1);

@@ -21,14 +21,14 @@ public final class KeyedRows {
     private final Comparison comparison;
     private final Dialect dialect;
     private final boolean fillNulls;
-    private final @Nullable Whereabouts within;
+    private final @Nullable RowLocations within;
 
     /** @param fillNulls whether the key's forms must match NULL with NULL in a join, as groups and windows do anyway */
     public KeyedRows(Comparison comparison, boolean fillNulls) {
         this(comparison, fillNulls, null);
     }
 
-    private KeyedRows(Comparison comparison, boolean fillNulls, @Nullable Whereabouts within) {
+    private KeyedRows(Comparison comparison, boolean fillNulls, @Nullable RowLocations within) {
         this.comparison = comparison;
         this.dialect = comparison.dialect();
         this.fillNulls = fillNulls;
@@ -40,14 +40,14 @@ public final class KeyedRows {
     }
 
     /** Only some of the rows, or all of them. */
-    public KeyedRows within(@Nullable Whereabouts some) {
+    public KeyedRows within(@Nullable RowLocations some) {
         return new KeyedRows(comparison, fillNulls, some);
     }
 
     /** @param list some of the integers below {@code count}, with commas between */
-    Whereabouts inBuckets(int count, String list) {
+    RowLocations inBuckets(int count, String list) {
         Function<DiffSide, String> condition = side -> dialect.inBuckets(bucket(forms(side), count), list);
-        return new Whereabouts(condition.apply(DiffSide.PRODUCTION), condition.apply(DiffSide.PR), false);
+        return new RowLocations(condition.apply(DiffSide.PRODUCTION), condition.apply(DiffSide.PR), false);
     }
 
     boolean whole() {

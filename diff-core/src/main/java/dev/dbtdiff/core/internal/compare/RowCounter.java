@@ -36,14 +36,14 @@ public final class RowCounter {
     }
 
     public CountedRows count(Comparison comparison) {
-        return count(comparison, Passenger.NOBODY, KeyGuesses.NONE);
+        return count(comparison, ExtraQuestions.NOBODY, KeyGuesses.NONE);
     }
 
     /** The samples come too if they cost no further read. */
-    public CountedRows count(Comparison comparison, Passenger passenger, KeyGuesses guesses) {
+    public CountedRows count(Comparison comparison, ExtraQuestions passenger, KeyGuesses guesses) {
         if (frugal) {
             KeyedRows rows = new KeyedRows(comparison, false);
-            HashTally tally = HashTally.take(session, rows, null);
+            KeyHashes tally = KeyHashes.take(session, rows, null);
             return afterTally(rows, tally, tally.totals().scope(session, comparison), passenger);
         }
         RowTotals totals = RowTotals.take(session, comparison);
@@ -64,12 +64,12 @@ public final class RowCounter {
                         .flatMap(keyed -> keyed.withoutKey(comparison, totals)))
                 .orElseGet(() -> {
                     KeyedRows rows = new KeyedRows(comparison, false);
-                    return afterTally(rows, HashTally.take(session, rows, totals), scope, Passenger.NOBODY);
+                    return afterTally(rows, KeyHashes.take(session, rows, totals), scope, ExtraQuestions.NOBODY);
                 });
     }
 
     /** The same rows on another key; empty if that repeats. */
-    public Optional<CountedRows> onUniqueKey(Comparison comparison, CountedRows first, Passenger passenger) {
+    public Optional<CountedRows> onUniqueKey(Comparison comparison, CountedRows first, ExtraQuestions passenger) {
         if (!frugal) {
             return byJoin(onGuess(comparison), first.scope());
         }
@@ -90,7 +90,7 @@ public final class RowCounter {
                 .filter(second -> !second.found().repeatedKeys());
     }
 
-    public CountedRows withSamples(CountedRows counted, Passenger passenger) {
+    public CountedRows withSamples(CountedRows counted, ExtraQuestions passenger) {
         Comparison comparison = counted.rows().comparison();
         Differences found = counted.found();
         if (counted.samples() != null) {
@@ -125,7 +125,7 @@ public final class RowCounter {
                         .map(found -> new CountedRows(each.rows(), each.totals(), scope, found, null, true)));
     }
 
-    private CountedRows afterTally(KeyedRows rows, HashTally tally, @Nullable Scope scope, Passenger passenger) {
+    private CountedRows afterTally(KeyedRows rows, KeyHashes tally, @Nullable Scope scope, ExtraQuestions passenger) {
         if (tally.settled()) {
             return new CountedRows(rows, tally.totals(), scope, tally.found(), null, false);
         }

@@ -6,9 +6,9 @@ import dev.dbtdiff.core.SampleRow.Kind;
 import dev.dbtdiff.core.internal.jdbc.QueryBatch;
 import dev.dbtdiff.core.internal.jdbc.Session;
 import dev.dbtdiff.core.internal.jdbc.SharedScan;
+import dev.dbtdiff.core.internal.sql.Aggregation;
 import dev.dbtdiff.core.internal.sql.Dialect;
 import dev.dbtdiff.core.internal.sql.DiffSide;
-import dev.dbtdiff.core.internal.sql.Recipe;
 import dev.dbtdiff.core.internal.sql.Sql;
 import dev.dbtdiff.core.internal.sql.WithClause;
 import java.sql.ResultSet;
@@ -72,7 +72,7 @@ final class RowLister {
         List<String> values = sampleValues(aligned);
         List<String> inputs = new ArrayList<>(keys);
         IntStream.range(keys.size(), values.size()).forEach(i -> inputs.add("@v" + i));
-        Recipe.Builder recipe = Recipe.from(null, inputs).groupBy(keys);
+        Aggregation.Builder recipe = Aggregation.from(null, inputs).groupBy(keys);
         List<String> cells = new ArrayList<>(Sql.each(keys, scan::count));
         for (String input : inputs.subList(keys.size(), inputs.size())) {
             recipe.as(input + "_text", "MIN(" + input + ")");

@@ -53,7 +53,7 @@ public final class DatabricksAdapter implements Adapter {
 
     @Override
     public ConnectionSource connections(String url, Supplier<Map<String, String>> properties) {
-        return new WakingConnections(
+        return new ColdStartConnections(
                 new FallbackConnections(properties, each -> Adapter.super.connections(url, each)),
                 () -> SessionSettings.statements(url, properties.get()));
     }

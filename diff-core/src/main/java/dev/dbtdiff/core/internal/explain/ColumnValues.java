@@ -6,11 +6,11 @@ import dev.dbtdiff.core.internal.compare.CarriedColumn;
 import dev.dbtdiff.core.internal.compare.CountedRows;
 import dev.dbtdiff.core.internal.jdbc.QueryBatch;
 import dev.dbtdiff.core.internal.jdbc.SharedScan;
+import dev.dbtdiff.core.internal.sql.Aggregation;
 import dev.dbtdiff.core.internal.sql.ColumnType;
 import dev.dbtdiff.core.internal.sql.ColumnType.Family;
 import dev.dbtdiff.core.internal.sql.Dialect;
 import dev.dbtdiff.core.internal.sql.Operand;
-import dev.dbtdiff.core.internal.sql.Recipe;
 import dev.dbtdiff.core.internal.sql.Sql;
 import java.math.BigDecimal;
 import java.math.MathContext;
@@ -53,13 +53,13 @@ record ColumnValues(ColumnStats production, ColumnStats pr, long shared) {
         }
     }
 
-    static Supplier<ColumnValues> describe(Rows rows, CarriedColumn column, Thinning thinning) {
+    static Supplier<ColumnValues> describe(Rows rows, CarriedColumn column, WeightedSampling thinning) {
         boolean numbers = column.type().isNumber() && !column.column().masked();
         return new Question(rows, column, thinning, FEW_VALUES, numbers).ask();
     }
 
     /** Leaves out the sums and the like, and lists the values if there are at most {@code limit}. */
-    static Supplier<ColumnValues> count(Rows rows, CarriedColumn column, Thinning thinning, int limit) {
+    static Supplier<ColumnValues> count(Rows rows, CarriedColumn column, WeightedSampling thinning, int limit) {
         return new Question(rows, column, thinning, limit, false).ask();
     }
 
@@ -69,12 +69,12 @@ record ColumnValues(ColumnStats production, ColumnStats pr, long shared) {
         private final SharedScan scan;
         private final CarriedColumn column;
         private final Dialect dialect;
-        private final Thinning thinning;
+        private final WeightedSampling thinning;
         private final int few;
         private final boolean numbers;
         private final Map<String, String> cells = new LinkedHashMap<>();
 
-        Question(Rows all, CarriedColumn column, Thinning thinning, int few, boolean numbers) {
+        Question(Rows all, CarriedColumn column, WeightedSampling thinning, int few, boolean numbers) {
             this.all = all;
             this.scan = all.scan();
             this.column = column;
@@ -98,8 +98,8 @@ record ColumnValues(ColumnStats production, ColumnStats pr, long shared) {
         }
 
         /** Each row has the totals, and one value: the first, one of few, or one in the middle. */
-        private Recipe recipe() {
-            Recipe.Builder recipe = Recipe.from(
+        private Aggregation recipe() {
+            Aggregation.Builder recipe = Aggregation.from(
                             column.column().type(),
                             column.isText()
                                     ? List.of("@in0", "@in1", "@key", "@text")
@@ -119,11 +119,12 @@ record ColumnValues(ColumnStats production, ColumnStats pr, long shared) {
                     ? "@" + name
                     : Objects.requireNonNull(parts.get(name)).sql();
             String shown = own.apply("one");
-            String order = " OVER (PARTITION BY " + Recipe.QUESTION + " ORDER BY " + shown;
+            String order = " OVER (PARTITION BY " + Aggregation.QUESTION + " ORDER BY " + shown;
             recipe.compute().as("@place", "ROW_NUMBER()" + order + ")");
             parts.forEach((name, part) -> {
                 if (!name.equals("one")) {
-                    recipe.as("@all_" + name, part.aggregate() + "(" + own.apply(name) + ")" + Recipe.OVER_QUESTION);
+                    recipe.as(
+                            "@all_" + name, part.aggregate() + "(" + own.apply(name) + ")" + Aggregation.OVER_QUESTION);
                     cells.put(name, dialect.text("@all_" + name, part.type()));
                 }
             });
@@ -194,7 +195,7 @@ record ColumnValues(ColumnStats production, ColumnStats pr, long shared) {
                     : n;
         }
 
-        private void heap(Recipe.Builder recipe, String value, Map<String, Part> parts) {
+        private void heap(Aggregation.Builder recipe, String value, Map<String, Part> parts) {
             String hash = dialect.bucket(
                     List.of(new Operand(dialect.comparable(value, column.type()), column.type())), HASHES);
             recipe.compute()

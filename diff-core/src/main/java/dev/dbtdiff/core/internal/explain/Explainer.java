@@ -40,7 +40,7 @@ public final class Explainer {
         // A sample is picked by the key, so on another key it would be other rows.
         boolean mayLook = (options.explain() || options.findKey()) && !comparison.sampled();
         CountedRows counted = counter.count(comparison, explanation.passenger(), mayLook ? search : KeyGuesses.NONE);
-        SecondLook look = new SecondLook(session, counter, counted, search);
+        AlternateKeyDiff look = new AlternateKeyDiff(session, counter, counted, search);
         if (mayLook && look.lacksAKey()) {
             return lookForAKey(counted, explanation, look);
         }
@@ -63,7 +63,7 @@ public final class Explainer {
     }
 
     /** A key's samples and segment serve for the rows without it, which spares a read. */
-    private TableDiff lookForAKey(CountedRows counted, Explanation explanation, SecondLook look) {
+    private TableDiff lookForAKey(CountedRows counted, Explanation explanation, AlternateKeyDiff look) {
         DiffOptions options = counted.comparison().options();
         long explaining = System.nanoTime();
         Optional<TableDiff> keyed = attempt(() ->
@@ -95,7 +95,7 @@ public final class Explainer {
     }
 
     /** The diff on a key that was found, which needs no further look. */
-    private TableDiff explained(SecondLook.Second second, long since) {
+    private TableDiff explained(AlternateKeyDiff.Recount second, long since) {
         CountedRows sampled =
                 counter.withSamples(second.counted(), second.explanation().passenger());
         long explaining = System.nanoTime();

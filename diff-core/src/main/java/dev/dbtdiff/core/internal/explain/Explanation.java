@@ -13,10 +13,10 @@ import dev.dbtdiff.core.internal.compare.ComparedColumn;
 import dev.dbtdiff.core.internal.compare.Comparison;
 import dev.dbtdiff.core.internal.compare.CountedRows;
 import dev.dbtdiff.core.internal.compare.Differences;
+import dev.dbtdiff.core.internal.compare.ExtraQuestions;
 import dev.dbtdiff.core.internal.compare.KeyedRows;
-import dev.dbtdiff.core.internal.compare.Passenger;
+import dev.dbtdiff.core.internal.compare.RowLocations;
 import dev.dbtdiff.core.internal.compare.WantedColumns;
-import dev.dbtdiff.core.internal.compare.Whereabouts;
 import dev.dbtdiff.core.internal.jdbc.QueryBatch;
 import dev.dbtdiff.core.internal.jdbc.Session;
 import dev.dbtdiff.core.internal.jdbc.SharedScan;
@@ -39,7 +39,7 @@ import org.jspecify.annotations.Nullable;
  * What happened to the rows on one key. It asks about the differing rows, and then about all rows, and what it has found
  * survives a failure. Where reads are the cost, each of those takes at most one.
  */
-final class Explanation implements Passenger {
+final class Explanation implements ExtraQuestions {
 
     /** Each explained column is sorted and grouped, so only the most changed ones are. */
     private static final int MAX_COLUMNS = 30;
@@ -69,7 +69,7 @@ final class Explanation implements Passenger {
     }
 
     /** Itself, if there is to be an explanation and a read is worth saving. */
-    Passenger passenger() {
+    ExtraQuestions passenger() {
         return frugal && comparison.options().explain() ? this : NOBODY;
     }
 
@@ -79,7 +79,7 @@ final class Explanation implements Passenger {
             comparison
                     .nonKey()
                     .forEach(column ->
-                            asked.put(column, ValueChanges.ask(differing, comparison, column, Thinning.NONE)));
+                            asked.put(column, ValueChanges.ask(differing, comparison, column, WeightedSampling.NONE)));
         }
         askedShared = SharedValues.ask(
                 differing,
@@ -133,7 +133,7 @@ final class Explanation implements Passenger {
     /** Gives the counts of any rules that it could guess beforehand. */
     private Map<ComparedColumn, Map<ChangeRule, Long>> askDiffering(
             CountedRows counted, List<ComparedColumn> explained, List<ComparedColumn> candidates) {
-        Whereabouts where = counted.found().where();
+        RowLocations where = counted.found().where();
         List<ComparedColumn> ruled =
                 explained.stream().filter(RuleGuesser::appliesTo).toList();
         Map<ComparedColumn, List<ChangeRule>> guesses = frugal || ruled.isEmpty() || (where != null && !where.direct())
@@ -142,7 +142,8 @@ final class Explanation implements Passenger {
         QueryBatch batch = new QueryBatch(comparison.dialect());
         Supplier<SharedScan> scans = scans(batch, counted.differing(batch.with(), candidates, explained));
         for (ComparedColumn column : explained) {
-            Thinning thinning = Thinning.of(counted.found().of(column).changed());
+            WeightedSampling thinning =
+                    WeightedSampling.of(counted.found().of(column).changed());
             asked.put(column, ValueChanges.ask(scans.get(), comparison, column, thinning));
         }
         askedShared = SharedValues.ask(scans.get(), comparison, candidates);
@@ -156,8 +157,8 @@ final class Explanation implements Passenger {
         QueryBatch batch = new QueryBatch(comparison.dialect());
         Supplier<SharedScan> scans = scans(batch, few.differing(batch.with(), List.of(), columns));
         Map<ComparedColumn, Supplier<ValueChanges>> answers = new LinkedHashMap<>();
-        columns.forEach(
-                column -> answers.put(column, ValueChanges.ask(scans.get(), comparison, column, Thinning.NONE)));
+        columns.forEach(column ->
+                answers.put(column, ValueChanges.ask(scans.get(), comparison, column, WeightedSampling.NONE)));
         batch.run(session);
         Map<ComparedColumn, List<ChangeRule>> guesses = new LinkedHashMap<>();
         answers.forEach((column, answer) -> guesses.put(
@@ -204,7 +205,7 @@ final class Explanation implements Passenger {
         } else {
             scanFor = column -> ColumnValues.Rows.weighted(batch.scan("(" + counted.weighted(List.of(column)) + ") s"));
         }
-        Thinning thinning = Thinning.of(counted.totals().larger());
+        WeightedSampling thinning = WeightedSampling.of(counted.totals().larger());
         Map<ComparedColumn, Supplier<ColumnValues>> described = new HashMap<>();
         explained.forEach(column -> described.put(
                 column, ColumnValues.describe(scanFor.apply(column), comparison.carried(column), thinning)));

@@ -8,9 +8,9 @@ import dev.dbtdiff.core.internal.compare.KeyedRows;
 import dev.dbtdiff.core.internal.jdbc.QueryBatch;
 import dev.dbtdiff.core.internal.jdbc.Session;
 import dev.dbtdiff.core.internal.jdbc.SharedScan;
+import dev.dbtdiff.core.internal.sql.Aggregation;
 import dev.dbtdiff.core.internal.sql.ColumnType.Family;
 import dev.dbtdiff.core.internal.sql.DiffSide;
-import dev.dbtdiff.core.internal.sql.Recipe;
 import dev.dbtdiff.core.internal.sql.Sql;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -40,7 +40,7 @@ final class KeySearch implements KeyGuesses {
     record Found(List<ComparedColumn> key, long paired) {}
 
     /** @param merit how much of the tables it accounts for, in rows */
-    private record Tried(Found found, double merit) {}
+    private record ScoredKey(Found found, double merit) {}
 
     private final Session session;
     private final Comparison comparison;
@@ -114,7 +114,7 @@ final class KeySearch implements KeyGuesses {
                 .stream()
                         .filter(tried -> 2 * tried.found().paired() >= smaller)
                         .reduce((leader, next) -> next.merit() > leader.merit() + 1 ? next : leader)
-                        .map(Tried::found)
+                        .map(ScoredKey::found)
                         .flatMap(best);
     }
 
@@ -160,22 +160,22 @@ final class KeySearch implements KeyGuesses {
                 .thenComparingInt(List::size);
     }
 
-    private static List<Tried> tryOnSample(List<List<ComparedColumn>> nominees, RankedRows sample) {
+    private static List<ScoredKey> tryOnSample(List<List<ComparedColumn>> nominees, RankedRows sample) {
         return nominees.stream()
                 .map(key -> {
                     RankedRows.Pairing pairing = sample.pairOn(key);
-                    return new Tried(new Found(key, pairing.rows()), pairing.agreement());
+                    return new ScoredKey(new Found(key, pairing.rows()), pairing.agreement());
                 })
                 .toList();
     }
 
-    private List<Tried> tryInWarehouse(List<List<ComparedColumn>> nominees) {
+    private List<ScoredKey> tryInWarehouse(List<List<ComparedColumn>> nominees) {
         QueryBatch batch = new QueryBatch(comparison.dialect());
         Map<String, Function<DiffSide, String>> hashes = new LinkedHashMap<>();
         nominees.forEach(key -> hashes.put("x" + hashes.size(), side -> comparison.hash(side, key)));
         SharedScan scan = batch.scan("(" + new KeyedRows(comparison, false).bothSides(List.of(), hashes) + ") s");
         // A collision could only hide a key. The diff on one proves that it is unique.
-        Recipe recipe = Recipe.from(null, List.of("@side", "@hash"))
+        Aggregation recipe = Aggregation.from(null, List.of("@side", "@hash"))
                 .groupBy(List.of("@hash"))
                 .as("@n0", "SUM(1 - @side)")
                 .as("@n1", "SUM(@side)")
@@ -186,11 +186,11 @@ final class KeySearch implements KeyGuesses {
         Map<List<ComparedColumn>, Supplier<List<QueryBatch.Row>>> answers = new LinkedHashMap<>();
         nominees.forEach(key -> answers.put(key, scan.ask(recipe, Sql.ALWAYS, List.of("side", "x" + answers.size()))));
         batch.run(session);
-        List<Tried> unique = new ArrayList<>();
+        List<ScoredKey> unique = new ArrayList<>();
         answers.forEach((key, answer) -> {
             long paired = answer.get().get(0).count(1);
             if (answer.get().get(0).count(0) == 0) {
-                unique.add(new Tried(new Found(key, paired), (double) paired));
+                unique.add(new ScoredKey(new Found(key, paired), (double) paired));
             }
         });
         return unique;

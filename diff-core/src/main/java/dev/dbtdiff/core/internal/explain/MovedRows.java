@@ -6,10 +6,10 @@ import dev.dbtdiff.core.internal.compare.CountedRows;
 import dev.dbtdiff.core.internal.jdbc.QueryBatch;
 import dev.dbtdiff.core.internal.jdbc.Session;
 import dev.dbtdiff.core.internal.jdbc.SharedScan;
+import dev.dbtdiff.core.internal.sql.Aggregation;
 import dev.dbtdiff.core.internal.sql.ColumnType;
 import dev.dbtdiff.core.internal.sql.DiffSide;
 import dev.dbtdiff.core.internal.sql.Operand;
-import dev.dbtdiff.core.internal.sql.Recipe;
 import dev.dbtdiff.core.internal.sql.Sql;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -58,7 +58,7 @@ final class MovedRows {
         QueryBatch batch = new QueryBatch(comparison.dialect());
         SharedScan scan =
                 batch.scan("(" + counted.rows().within(counted.found().where()).bothSides(List.of(), hashes) + ") s");
-        Recipe lost = Recipe.from(null, List.of("@side", "@hash"))
+        Aggregation lost = Aggregation.from(null, List.of("@side", "@hash"))
                 .groupBy(List.of("@hash"))
                 .as("@surplus", "SUM(1 - 2 * @side)")
                 .groupBy(List.of())

@@ -8,11 +8,11 @@ import dev.dbtdiff.core.internal.compare.CountedRows;
 import dev.dbtdiff.core.internal.compare.ReadableSource;
 import dev.dbtdiff.core.internal.jdbc.QueryBatch;
 import dev.dbtdiff.core.internal.jdbc.SharedScan;
+import dev.dbtdiff.core.internal.sql.Aggregation;
 import dev.dbtdiff.core.internal.sql.ColumnType;
 import dev.dbtdiff.core.internal.sql.Dialect;
 import dev.dbtdiff.core.internal.sql.DiffSide;
 import dev.dbtdiff.core.internal.sql.Operand;
-import dev.dbtdiff.core.internal.sql.Recipe;
 import dev.dbtdiff.core.internal.sql.Sql;
 import java.util.ArrayList;
 import java.util.EnumMap;
@@ -87,7 +87,7 @@ final class RenameFinder {
 
     /** @param scan over all the rows of both sides, with {@link #hashes} */
     Supplier<List<SchemaDiff.Renamed>> ask(SharedScan scan) {
-        Recipe recipe = Recipe.from(null, List.of("@side", "@hash"))
+        Aggregation recipe = Aggregation.from(null, List.of("@side", "@hash"))
                 .groupBy(List.of("@side"))
                 .as("@sum", "SUM(@hash)")
                 .answer("@sum IS NOT NULL", List.of(scan.count("@side"), scan.count("@sum")));

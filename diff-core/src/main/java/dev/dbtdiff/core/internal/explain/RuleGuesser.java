@@ -38,7 +38,7 @@ final class RuleGuesser {
     private static final BigDecimal SINGLE_NOISE = new BigDecimal("1e-5");
     private static final MathContext PRECISION = MathContext.DECIMAL128;
 
-    private record Move(BigDecimal from, BigDecimal to, String origin, long rows) {}
+    private record NumericChange(BigDecimal from, BigDecimal to, String origin, long rows) {}
 
     private record Range(BigDecimal low, BigDecimal high) {
         boolean holds(BigDecimal value) {
@@ -50,12 +50,12 @@ final class RuleGuesser {
         }
     }
 
-    private record Guess(ChangeRule rule, List<Move> moves) {}
+    private record Guess(ChangeRule rule, List<NumericChange> moves) {}
 
     private final boolean time;
     private final BigDecimal noise;
     private final int places;
-    private final List<Move> moves = new ArrayList<>();
+    private final List<NumericChange> moves = new ArrayList<>();
 
     private RuleGuesser(ComparedColumn column, List<ValueChanges.Change> changes) {
         time = column.type().isTime();
@@ -63,7 +63,7 @@ final class RuleGuesser {
             BigDecimal from = time ? BigDecimal.ZERO : number(change.from());
             BigDecimal to = number(time ? change.micros() : change.to());
             if (!change.plain() && from != null && to != null) {
-                moves.add(new Move(from, to, String.valueOf(change.from()), change.rows()));
+                moves.add(new NumericChange(from, to, String.valueOf(change.from()), change.rows()));
             }
         }
         places = moves.stream()
@@ -111,7 +111,7 @@ final class RuleGuesser {
     }
 
     private Optional<Guess> scale(BigDecimal slack) {
-        List<Move> nonZero = moves.stream()
+        List<NumericChange> nonZero = moves.stream()
                 .filter(move -> move.from().signum() != 0 && move.to().signum() != 0)
                 .toList();
         return fit(
@@ -128,7 +128,7 @@ final class RuleGuesser {
     /** A factor whose results were rounded, such as an exchange rate. The changes must dwarf the rounding. */
     private Optional<Guess> roundedScale() {
         BigDecimal slack = halfUnit(places);
-        Predicate<Move> telling = move ->
+        Predicate<NumericChange> telling = move ->
                 move.to().subtract(move.from()).abs().min(move.to().abs()).compareTo(slack.movePointRight(2)) >= 0;
         return places > MAX_PLACES
                 ? Optional.empty()
@@ -155,7 +155,7 @@ final class RuleGuesser {
                 .max(Comparator.comparingLong(guess -> rows(guess.moves())));
     }
 
-    private boolean rounds(Move move, Kind kind, int digits) {
+    private boolean rounds(NumericChange move, Kind kind, int digits) {
         BigDecimal rise = move.to().subtract(move.from());
         boolean withinUnit = rise.abs().compareTo(BigDecimal.ONE.movePointLeft(digits)) < 0;
         return (move.to().scale() <= digits || move.to().signum() == 0)
@@ -169,10 +169,11 @@ final class RuleGuesser {
                 };
     }
 
-    private Optional<Guess> fit(Kind kind, BigDecimal slack, List<Move> candidates, Function<Move, Range> allowed) {
-        Map<Move, Range> ranges = new LinkedHashMap<>();
+    private Optional<Guess> fit(
+            Kind kind, BigDecimal slack, List<NumericChange> candidates, Function<NumericChange, Range> allowed) {
+        Map<NumericChange, Range> ranges = new LinkedHashMap<>();
         candidates.forEach(move -> ranges.put(move, allowed.apply(move)));
-        Optional<List<Move>> best = ranges.values().stream()
+        Optional<List<NumericChange>> best = ranges.values().stream()
                 .map(range -> candidates.stream()
                         .filter(move -> Objects.requireNonNull(ranges.get(move)).holds(range.low()))
                         .toList())
@@ -185,7 +186,7 @@ final class RuleGuesser {
                 .flatMap(amount -> believe(kind, amount, slack, agreeing)));
     }
 
-    private Optional<Guess> believe(Kind kind, BigDecimal amount, BigDecimal slack, List<Move> agreeing) {
+    private Optional<Guess> believe(Kind kind, BigDecimal amount, BigDecimal slack, List<NumericChange> agreeing) {
         int witnesses = witnesses(agreeing);
         return witnesses < MIN_WITNESSES
                 ? Optional.empty()
@@ -202,7 +203,7 @@ final class RuleGuesser {
                 .filter(value -> value.precision() <= MAX_DIGITS && value.scale() <= MAX_DIGITS);
     }
 
-    private BigDecimal noiseIn(Move move) {
+    private BigDecimal noiseIn(NumericChange move) {
         return move.from().abs().add(move.to().abs()).multiply(noise);
     }
 
@@ -210,12 +211,12 @@ final class RuleGuesser {
         return BigDecimal.valueOf(5).movePointLeft(places + 1);
     }
 
-    private static int witnesses(List<Move> moves) {
-        return (int) moves.stream().map(Move::origin).distinct().count();
+    private static int witnesses(List<NumericChange> moves) {
+        return (int) moves.stream().map(NumericChange::origin).distinct().count();
     }
 
-    private static long rows(List<Move> moves) {
-        return moves.stream().mapToLong(Move::rows).sum();
+    private static long rows(List<NumericChange> moves) {
+        return moves.stream().mapToLong(NumericChange::rows).sum();
     }
 
     /** Null for NULL, NaN and infinity. */

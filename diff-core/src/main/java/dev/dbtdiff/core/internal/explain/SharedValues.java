@@ -7,9 +7,9 @@ import dev.dbtdiff.core.internal.compare.ComparedColumn;
 import dev.dbtdiff.core.internal.compare.Comparison;
 import dev.dbtdiff.core.internal.jdbc.QueryBatch;
 import dev.dbtdiff.core.internal.jdbc.SharedScan;
+import dev.dbtdiff.core.internal.sql.Aggregation;
 import dev.dbtdiff.core.internal.sql.ColumnType.Family;
 import dev.dbtdiff.core.internal.sql.Dialect;
-import dev.dbtdiff.core.internal.sql.Recipe;
 import dev.dbtdiff.core.internal.sql.Sql;
 import java.util.ArrayList;
 import java.util.EnumSet;
@@ -48,7 +48,7 @@ record SharedValues(Map<ComparedColumn, Cell> ofAll, Map<ComparedColumn, Cell> o
                             ? comparison.carried(column).text(column.alias())
                             : "CASE WHEN " + column.alias() + " IS NOT NULL THEN 'some' END");
         }
-        Recipe.Builder recipe = Recipe.from(null, inputs).groupBy(List.of("@removed"));
+        Aggregation.Builder recipe = Aggregation.from(null, inputs).groupBy(List.of("@removed"));
         List<String> cells = new ArrayList<>(List.of(differing.count("@removed")));
         for (String name : inputs.subList(1, inputs.size())) {
             String form = dialect.comparable(name, dialect.textType());

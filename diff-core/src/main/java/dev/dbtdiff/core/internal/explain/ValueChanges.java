@@ -10,11 +10,11 @@ import dev.dbtdiff.core.internal.compare.ComparedColumn;
 import dev.dbtdiff.core.internal.compare.Comparison;
 import dev.dbtdiff.core.internal.jdbc.QueryBatch;
 import dev.dbtdiff.core.internal.jdbc.SharedScan;
+import dev.dbtdiff.core.internal.sql.Aggregation;
 import dev.dbtdiff.core.internal.sql.ColumnType;
 import dev.dbtdiff.core.internal.sql.ColumnType.Family;
 import dev.dbtdiff.core.internal.sql.Dialect;
 import dev.dbtdiff.core.internal.sql.Operand;
-import dev.dbtdiff.core.internal.sql.Recipe;
 import dev.dbtdiff.core.internal.sql.Sql;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -53,7 +53,7 @@ record ValueChanges(Map<Kind, Long> plain, long others, List<Change> commonest) 
 
     /** @param differing over {@link AlignedRows#differing}, with the column's two values */
     static Supplier<ValueChanges> ask(
-            SharedScan differing, Comparison comparison, ComparedColumn column, Thinning thinning) {
+            SharedScan differing, Comparison comparison, ComparedColumn column, WeightedSampling thinning) {
         CarriedColumn carried = comparison.carried(column);
         List<String> values = new ArrayList<>(List.of(carried.groupKey(CarriedColumn.BEFORE), carried.groupKey("")));
         if (carried.isText()) {
@@ -68,11 +68,11 @@ record ValueChanges(Map<Kind, Long> plain, long others, List<Change> commonest) 
     }
 
     /** Each row has the rows of each pattern, and unless the column is masked, one change. */
-    private static Recipe recipe(SharedScan scan, CarriedColumn carried, Thinning thinning) {
+    private static Aggregation recipe(SharedScan scan, CarriedColumn carried, WeightedSampling thinning) {
         Dialect dialect = carried.dialect();
         ComparedColumn column = carried.column();
         List<String> keys = List.of("@a", "@b");
-        Recipe.Builder recipe = Recipe.from(
+        Aggregation.Builder recipe = Aggregation.from(
                         column.type(), carried.isText() ? List.of("@a", "@b", "@a_text", "@b_text") : keys)
                 .groupBy(keys)
                 .as("@n", "COUNT(*)");
@@ -104,11 +104,11 @@ record ValueChanges(Map<Kind, Long> plain, long others, List<Change> commonest) 
         recipe.compute()
                 .as(
                         "@place",
-                        "ROW_NUMBER() OVER (PARTITION BY " + Recipe.QUESTION + " ORDER BY COALESCE(@n" + kept
+                        "ROW_NUMBER() OVER (PARTITION BY " + Aggregation.QUESTION + " ORDER BY COALESCE(@n" + kept
                                 + ", 0) DESC, @tie" + kept + ")");
         List<String> cells = new ArrayList<>();
         for (int i = 0; i <= PLAIN.size(); i++) {
-            recipe.as("@fit" + i, Sql.sumIf("@pattern = " + i, rows) + Recipe.OVER_QUESTION);
+            recipe.as("@fit" + i, Sql.sumIf("@pattern = " + i, rows) + Aggregation.OVER_QUESTION);
             cells.add(scan.count("@fit" + i));
         }
         if (column.masked()) {

@@ -14,12 +14,12 @@ public final class Failures {
     private static final int MAX_WORDS_LENGTH = 500;
 
     /** The cause of a failure that a fresh start may mend. */
-    static final class Overtaken extends Exception {
+    static final class SourceChanged extends Exception {
         private static final long serialVersionUID = 1;
     }
 
     /** The cause of a statement's not being sent. */
-    private static final class TooLong extends Exception {
+    private static final class StatementTooLong extends Exception {
         private static final long serialVersionUID = 1;
     }
 
@@ -137,12 +137,12 @@ public final class Failures {
                         + ". Compare fewer columns with include_columns or exclude_columns, or give floating-point"
                         + " columns a tolerance of 0.",
                 null,
-                new TooLong());
+                new StatementTooLong());
     }
 
     /** Whether it was a statement's length, so that nothing ran and a shorter one may do. */
     public static boolean isTooLong(DiffException failure) {
-        return failure.getCause() instanceof TooLong;
+        return failure.getCause() instanceof StatementTooLong;
     }
 
     static DiffException timedOut(Duration limit) {
@@ -170,7 +170,7 @@ public final class Failures {
                         + ". Run the diff again when that has finished. If it is a view over data that never rests, build it"
                         + " as a table.",
                 null,
-                new Overtaken());
+                new SourceChanged());
     }
 
     public static DiffException cancelled() {
@@ -179,7 +179,7 @@ public final class Failures {
 
     /** Whether a fresh start, on a new connection and a new snapshot, may mend it. */
     public static boolean passing(DiffException failure, Diagnosis diagnosis) {
-        return failure.getCause() instanceof Overtaken
+        return failure.getCause() instanceof SourceChanged
                 || (failure.getCause() instanceof SQLException error && diagnosis.dropped(error));
     }
 

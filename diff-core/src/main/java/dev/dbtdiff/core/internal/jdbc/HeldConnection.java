@@ -98,7 +98,7 @@ public final class HeldConnection implements ConnectionSource {
         }
         if (inUse) {
             // Closing would wait for the statement that hangs.
-            Background.start("diff-close", () -> release(held));
+            DaemonThreads.start("diff-close", () -> release(held));
         } else {
             release(held);
         }

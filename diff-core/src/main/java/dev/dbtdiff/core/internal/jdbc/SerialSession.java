@@ -44,7 +44,7 @@ public final class SerialSession implements WarehouseSession {
 
     private final Unguarded session;
     private final RetryingWarehouse retrying;
-    private final AbandoningWarehouse guarded;
+    private final DeadlineWarehouse guarded;
     private final QueryControl whole;
     private final long deadline;
     private final Lock turn = new ReentrantLock(true);
@@ -54,7 +54,7 @@ public final class SerialSession implements WarehouseSession {
     private SerialSession(Unguarded session, Diagnosis diagnosis, QueryControl whole) {
         this.session = session;
         this.retrying = new RetryingWarehouse(session, diagnosis);
-        this.guarded = new AbandoningWarehouse(retrying, AbandoningWarehouse.PATIENCE);
+        this.guarded = new DeadlineWarehouse(retrying, DeadlineWarehouse.PATIENCE);
         this.whole = whole;
         this.deadline = Watchdog.deadline(whole.timeout());
     }
@@ -73,7 +73,7 @@ public final class SerialSession implements WarehouseSession {
         if (!allowed) {
             return Optional.empty();
         }
-        Background.start("diff-session", serial::watch);
+        DaemonThreads.start("diff-session", serial::watch);
         return Optional.of(serial);
     }
 

@@ -1,8 +1,8 @@
 package dev.dbtdiff.core.internal.jdbc;
 
+import dev.dbtdiff.core.internal.sql.Aggregation;
 import dev.dbtdiff.core.internal.sql.Dialect;
-import dev.dbtdiff.core.internal.sql.Recipe;
-import dev.dbtdiff.core.internal.sql.RecipeSql;
+import dev.dbtdiff.core.internal.sql.SharedScanSql;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Supplier;
@@ -12,7 +12,7 @@ public final class SharedScan {
 
     private final QueryBatch batch;
     private final String from;
-    private final List<RecipeSql.Question> questions = new ArrayList<>();
+    private final List<SharedScanSql.Question> questions = new ArrayList<>();
     private List<QueryBatch.Row> answers = List.of();
 
     SharedScan(QueryBatch batch, String from) {
@@ -26,9 +26,9 @@ public final class SharedScan {
      * @param condition picks the rows that go in
      * @param values one for each of the recipe's inputs
      */
-    public Supplier<List<QueryBatch.Row>> ask(Recipe recipe, String condition, List<String> values) {
+    public Supplier<List<QueryBatch.Row>> ask(Aggregation recipe, String condition, List<String> values) {
         int number = questions.size();
-        questions.add(new RecipeSql.Question(recipe, condition, values));
+        questions.add(new SharedScanSql.Question(recipe, condition, values));
         return () -> answers.stream()
                 .filter(row -> row.count(0) == number)
                 .map(row -> new QueryBatch.Row(
@@ -47,8 +47,8 @@ public final class SharedScan {
 
     void addToBatch() {
         if (!questions.isEmpty()) {
-            RecipeSql.Answers sql = new RecipeSql(batch.with(), questions).over(from);
-            List<String> cells = new ArrayList<>(List.of(count(Recipe.QUESTION)));
+            SharedScanSql.Answers sql = new SharedScanSql(batch.with(), questions).over(from);
+            List<String> cells = new ArrayList<>(List.of(count(Aggregation.QUESTION)));
             cells.addAll(sql.cells());
             answers = batch.rows(cells, sql.from());
         }

@@ -38,7 +38,7 @@ final class Watchdog implements AutoCloseable {
     /** @param deadline by {@link System#nanoTime} */
     static Watchdog start(Connection connection, QueryControl control, long deadline) {
         Watchdog watchdog = new Watchdog(connection, control, deadline);
-        Background.start("diff-watchdog", watchdog::watch);
+        DaemonThreads.start("diff-watchdog", watchdog::watch);
         return watchdog;
     }
 
@@ -75,7 +75,7 @@ final class Watchdog implements AutoCloseable {
             woken.await(deadline - System.nanoTime(), TimeUnit.NANOSECONDS);
             if (closed.getCount() > 0) {
                 // Cancelling can itself block on a dead network.
-                Background.start("diff-cancel", this::keepCancelling);
+                DaemonThreads.start("diff-cancel", this::keepCancelling);
                 if (!closed.await(GRACE.toMillis(), TimeUnit.MILLISECONDS)) {
                     cutConnection();
                 }

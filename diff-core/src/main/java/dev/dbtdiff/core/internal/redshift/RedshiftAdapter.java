@@ -26,7 +26,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Each diff is one transaction, which is never committed and {@linkplain LockLookout gives way} to a writer. */
+/** Each diff is one transaction, which is never committed and {@linkplain LockMonitor gives way} to a writer. */
 public sealed class RedshiftAdapter implements Adapter permits RedshiftSessionAdapter {
 
     @Override

@@ -26,11 +26,11 @@ final class RedshiftConnections implements ConnectionSource {
     /** Time enough for a person at a browser. */
     private static final Duration LONGEST_SIGN_IN = Duration.ofMinutes(3);
 
-    private record Idle(SignedIn signedIn, long since) {}
+    private record Idle(OpenConnection signedIn, long since) {}
 
     private final ConnectionSource driver;
     private final Deque<Idle> idle = new ConcurrentLinkedDeque<>();
-    private final LockLookout lookout = new LockLookout(this);
+    private final LockMonitor lookout = new LockMonitor(this);
     private final Semaphore signingIn = new Semaphore(1);
     private final BooleanSupplier hasQueryGroup;
     private volatile boolean closed;
@@ -43,14 +43,14 @@ final class RedshiftConnections implements ConnectionSource {
 
     @Override
     public Connection open(QueryControl control) throws SQLException {
-        SignedIn signedIn = take(control);
+        OpenConnection signedIn = take(control);
         try {
             reuse(signedIn.connection(), control);
         } catch (SQLException error) {
             Session.closeQuietly(signedIn.connection());
             throw error;
         }
-        Loan loan = new Loan(signedIn, control, this);
+        ConnectionLease loan = new ConnectionLease(signedIn, control, this);
         lookout.watch(loan);
         return loan.connection();
     }
@@ -77,7 +77,7 @@ final class RedshiftConnections implements ConnectionSource {
     }
 
     /** A connection that is in no transaction. */
-    SignedIn take(QueryControl control) throws SQLException {
+    OpenConnection take(QueryControl control) throws SQLException {
         for (Idle kept = idle.poll(); kept != null; kept = idle.poll()) {
             if (System.nanoTime() - kept.since() < LONGEST_IDLE.toNanos()
                     && kept.signedIn().answers()) {
@@ -89,7 +89,7 @@ final class RedshiftConnections implements ConnectionSource {
         boolean myTurn = awaitTurn();
         try {
             Idle freed = idle.poll();
-            return freed != null ? freed.signedIn() : SignedIn.prepare(driver.open(control));
+            return freed != null ? freed.signedIn() : OpenConnection.prepare(driver.open(control));
         } finally {
             if (myTurn) {
                 signingIn.release();
@@ -106,7 +106,7 @@ final class RedshiftConnections implements ConnectionSource {
         }
     }
 
-    void keep(SignedIn signedIn) throws SQLException {
+    void keep(OpenConnection signedIn) throws SQLException {
         signedIn.waitAtMost(Duration.ZERO);
         idle.push(new Idle(signedIn, System.nanoTime()));
         if (closed) {

@@ -12,17 +12,17 @@ final class RedshiftDiagnosis extends Diagnosis {
                     + "|could not open relation with OID|^(ERROR: )?deadlock detected");
 
     /** The diff's session was ended, because it kept a writer waiting. */
-    static final class GaveWay extends SQLException {
+    static final class YieldedToWriter extends SQLException {
         private static final long serialVersionUID = 1;
 
-        GaveWay(SQLException cause) {
+        YieldedToWriter(SQLException cause) {
             super("The diff gave way to a writer.", cause);
         }
     }
 
     @Override
     protected boolean overtaken(SQLException error) {
-        return error instanceof GaveWay
+        return error instanceof YieldedToWriter
                 || OVERTAKEN.matcher(String.valueOf(error.getMessage())).find();
     }
 

@@ -134,7 +134,7 @@ final class RedshiftProbes {
                         1,
                         warehouse
                                 .columns(
-                                        new Source.Query(LockLookout.BLOCKERS),
+                                        new Source.Query(LockMonitor.BLOCKERS),
                                         DiffOptions.builder().build(),
                                         control)
                                 .size()));

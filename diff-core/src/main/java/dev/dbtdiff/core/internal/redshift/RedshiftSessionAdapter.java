@@ -28,7 +28,7 @@ final class RedshiftSessionAdapter extends RedshiftAdapter implements SessionAda
             + " AND CAST(relation AS BIGINT) > %d GROUP BY relation"
             + " HAVING COUNT(CASE WHEN \"mode\" = 'AccessExclusiveLock' THEN 1 END) = 0";
 
-    private static final String BLOCKS_OTHERS = LockLookout.BLOCKERS + " AND held.pid = pg_backend_pid()";
+    private static final String BLOCKS_OTHERS = LockMonitor.BLOCKERS + " AND held.pid = pg_backend_pid()";
 
     private volatile boolean seesMasks;
     private volatile long newestRelation;

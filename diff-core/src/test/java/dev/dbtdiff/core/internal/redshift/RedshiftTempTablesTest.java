@@ -83,7 +83,7 @@ class RedshiftTempTablesTest {
     void aRequestWhoseSessionGaveWayJustBeforeItStartsAgain() {
         RedshiftAdapter adapter = new RedshiftAdapter();
         ConnectionSource ended = control -> {
-            throw new RedshiftDiagnosis.GaveWay(new SQLException("terminating connection"));
+            throw new RedshiftDiagnosis.YieldedToWriter(new SQLException("terminating connection"));
         };
 
         assertThat(Failures.passing(failure(() -> Session.open(ended, adapter, CONTROL, false)), adapter.diagnosis()))

@@ -9,7 +9,7 @@ final class Bracket {
     /** The lower-case word before it, or nothing. */
     final String function;
 
-    final Stretch inside;
+    final TokenRange inside;
     final boolean aggregated;
     /** The parameters of a lambda or a list comprehension. */
     final List<String> parameters = new ArrayList<>();
@@ -19,7 +19,7 @@ final class Bracket {
     boolean pastKey;
     boolean filtered;
 
-    Bracket(String symbol, String function, Stretch inside, boolean aggregated) {
+    Bracket(String symbol, String function, TokenRange inside, boolean aggregated) {
         this.symbol = symbol;
         this.function = function;
         this.inside = inside;

@@ -42,32 +42,32 @@ final class Clauses {
         }
     }
 
-    record Clause(Kind kind, Stretch lead, Stretch body) {}
+    record Clause(Kind kind, TokenRange lead, TokenRange body) {}
 
     private record Start(Kind kind, int length) {}
 
     private final Tokens tokens;
-    private final Stretch level;
+    private final TokenRange level;
 
-    private Clauses(Tokens tokens, Stretch level) {
+    private Clauses(Tokens tokens, TokenRange level) {
         this.tokens = tokens;
         this.level = level;
     }
 
     /** @param first what the level starts in the middle of */
-    static List<Clause> of(Tokens tokens, Stretch level, Kind first) {
+    static List<Clause> of(Tokens tokens, TokenRange level, Kind first) {
         Clauses scanner = new Clauses(tokens, level);
         List<Clause> clauses = new ArrayList<>();
         Kind kind = first;
-        Stretch lead = level.endingAt(level.from());
+        TokenRange lead = level.endingAt(level.from());
         for (int i = level.from(); i < level.to(); ) {
             Start start = scanner.start(i, kind, lead);
             if (start == null) {
                 i = tokens.after(i);
             } else {
-                clauses.add(new Clause(kind, lead, new Stretch(lead.to(), i)));
+                clauses.add(new Clause(kind, lead, new TokenRange(lead.to(), i)));
                 kind = start.kind();
-                lead = new Stretch(i, i + start.length());
+                lead = new TokenRange(i, i + start.length());
                 i = lead.to();
             }
         }
@@ -75,11 +75,12 @@ final class Clauses {
         return clauses;
     }
 
-    private @Nullable Start start(int i, Kind current, Stretch lead) {
+    private @Nullable Start start(int i, Kind current, TokenRange lead) {
         Token token = at(i);
         Token next = at(i + 1);
         if (token.is(";") || token.is("|>")) {
-            throw new Untraceable(token.is(";") ? "it holds more than one statement" : "it uses pipe syntax");
+            throw new UntraceableSqlException(
+                    token.is(";") ? "it holds more than one statement" : "it uses pipe syntax");
         }
         if (token.is(",") && current.inFrom()) {
             // The names after LATERAL VIEW, and the rows of a bare VALUES, are lists of their own.

@@ -19,7 +19,7 @@ public record Condition(List<Role> roles) {
         try {
             List<Role> roles = new ArrayList<>();
             for (Term term :
-                    Terms.of(new Tokens(text), new Stretch(0, text.tokens().size()))) {
+                    Terms.of(new Tokens(text), new TokenRange(0, text.tokens().size()))) {
                 while (roles.size() < term.at().to()) {
                     roles.add(term.role());
                 }

@@ -19,18 +19,18 @@ final class Outline {
     private static final int MAX_PIECES = 20_000;
 
     /** @param lead the keywords of the clause that it stands in */
-    record Piece(Stretch lead, Stretch body) {}
+    record Piece(TokenRange lead, TokenRange body) {}
 
     private final Tokens tokens;
     private final StringBuilder sql = new StringBuilder();
     private final List<Piece> pieces = new ArrayList<>();
-    private final List<Stretch> operators = new ArrayList<>();
+    private final List<TokenRange> operators = new ArrayList<>();
 
     private Outline(Tokens tokens) {
         this.tokens = tokens;
     }
 
-    static Outline ofQuery(Tokens tokens, Stretch query) {
+    static Outline ofQuery(Tokens tokens, TokenRange query) {
         Outline outline = new Outline(tokens);
         int body = tokens.at(query.from(), query).is("with") ? outline.with(query) : query.from();
         outline.write(Clauses.of(tokens, query.startingAt(body), Kind.BRANCH));
@@ -38,7 +38,7 @@ final class Outline {
     }
 
     /** What stands in the brackets of {@code FROM (a JOIN b ON c)}. */
-    static Outline ofJoins(Tokens tokens, Stretch joins) {
+    static Outline ofJoins(Tokens tokens, TokenRange joins) {
         Outline outline = new Outline(tokens);
         outline.write(Clauses.of(tokens, joins, Kind.FROM));
         return outline;
@@ -53,17 +53,17 @@ final class Outline {
     }
 
     /** Where each set operator stands. */
-    List<Stretch> operators() {
+    List<TokenRange> operators() {
         return operators;
     }
 
-    private int with(Stretch query) {
+    private int with(TokenRange query) {
         int i = query.from() + 1;
         boolean recursive = tokens.at(i).is("recursive") && !tokens.at(i + 1).is("as");
         sql.append(recursive ? "WITH RECURSIVE " : "WITH ");
         i += recursive ? 1 : 0;
         while (true) {
-            Stretch head = new Stretch(i, tokens.at(i + 1).is("(") ? tokens.after(i + 1) : i + 1);
+            TokenRange head = new TokenRange(i, tokens.at(i + 1).is("(") ? tokens.after(i + 1) : i + 1);
             int open = head.to() + 1;
             open += tokens.at(open).is("not") ? 1 : 0;
             open += tokens.at(open).is("materialized") ? 1 : 0;
@@ -99,8 +99,8 @@ final class Outline {
     }
 
     private String written(Clause clause) {
-        Stretch lead = clause.lead();
-        Stretch body = clause.body();
+        TokenRange lead = clause.lead();
+        TokenRange body = clause.body();
         if (body.isEmpty() && clause.kind() != Kind.BRANCH) {
             throw tokens.unsupported("a clause", lead.from());
         }
@@ -116,7 +116,7 @@ final class Outline {
         };
     }
 
-    private String branch(Stretch lead, Stretch body) {
+    private String branch(TokenRange lead, TokenRange body) {
         if (!lead.isEmpty()) {
             operators.add(lead);
         }
@@ -131,12 +131,14 @@ final class Outline {
         return operator + " (SELECT " + name(lead, body) + ")";
     }
 
-    private String select(Stretch lead, Stretch body) {
+    private String select(TokenRange lead, TokenRange body) {
         StringBuilder head = new StringBuilder("SELECT ");
         int i = body.from();
         if (tokens.at(i).is("distinct")) {
             int end = tokens.at(i + 1).is("on") ? tokens.after(i + 2) : i + 1;
-            head.append("DISTINCT ON (").append(name(lead, new Stretch(i, end))).append(") ");
+            head.append("DISTINCT ON (")
+                    .append(name(lead, new TokenRange(i, end)))
+                    .append(") ");
             i = end;
         } else if (tokens.at(i).is("all")) {
             i++;
@@ -145,7 +147,7 @@ final class Outline {
                 && (tokens.at(i + 1).kind() == Token.Kind.NUMBER
                         || tokens.at(i + 1).is("("))) {
             head.append("TOP (")
-                    .append(name(lead, new Stretch(i, tokens.after(i + 1))))
+                    .append(name(lead, new TokenRange(i, tokens.after(i + 1))))
                     .append(") ");
             i = tokens.after(i + 1);
         }
@@ -156,9 +158,9 @@ final class Outline {
         return head + name(lead, body.startingAt(i));
     }
 
-    private String name(Stretch lead, Stretch body) {
+    private String name(TokenRange lead, TokenRange body) {
         if (pieces.size() == MAX_PIECES) {
-            throw new Untraceable("it has more than 20,000 clauses and tables at one level");
+            throw new UntraceableSqlException("it has more than 20,000 clauses and tables at one level");
         }
         pieces.add(new Piece(lead, body));
         return "p" + (pieces.size() - 1);

@@ -14,35 +14,35 @@ public record Query(
         boolean recursive,
         List<Branch> branches,
         List<Operator> operators,
-        List<Stretch> orderBy,
-        @Nullable Stretch limit) {
+        List<TokenRange> orderBy,
+        @Nullable TokenRange limit) {
 
     /** @param head its name, and any list of column names */
-    public record Cte(Stretch head, Stretch body) {}
+    public record Cte(TokenRange head, TokenRange body) {}
 
     /** @param words in lower case and without DISTINCT, such as {@code union all by name} */
-    public record Operator(String words, Stretch at) {}
+    public record Operator(String words, TokenRange at) {}
 
     public sealed interface Branch {}
 
-    public record Bracketed(Stretch query) implements Branch {}
+    public record Bracketed(TokenRange query) implements Branch {}
 
-    public record Values(Stretch rows) implements Branch {}
+    public record Values(TokenRange rows) implements Branch {}
 
     /**
      * @param items none for a query that starts with FROM and has no SELECT
      * @param distinct the keyword, with any ON and its list
      */
     public record Block(
-            @Nullable Stretch distinct,
-            @Nullable Stretch top,
-            List<Stretch> items,
+            @Nullable TokenRange distinct,
+            @Nullable TokenRange top,
+            List<TokenRange> items,
             List<Joined> from,
-            @Nullable Stretch where,
-            List<Stretch> groupBy,
-            @Nullable Stretch having,
-            @Nullable Stretch qualify,
-            List<Stretch> windows)
+            @Nullable TokenRange where,
+            List<TokenRange> groupBy,
+            @Nullable TokenRange having,
+            @Nullable TokenRange qualify,
+            List<TokenRange> windows)
             implements Branch {}
 
     /**
@@ -50,8 +50,8 @@ public record Query(
      * @param using the bracket after USING
      */
     public record Joined(
-            Stretch lead,
-            Stretch item,
-            List<Stretch> on,
-            @Nullable Stretch using) {}
+            TokenRange lead,
+            TokenRange item,
+            List<TokenRange> on,
+            @Nullable TokenRange using) {}
 }

@@ -41,18 +41,18 @@ public final class QueryParser {
     private final Outline outline;
     private final int start;
 
-    private QueryParser(Tokens tokens, Outline outline, Stretch level) {
+    private QueryParser(Tokens tokens, Outline outline, TokenRange level) {
         this.tokens = tokens;
         this.outline = outline;
         this.start = level.from();
     }
 
-    public static Query query(Tokens tokens, Stretch query) {
+    public static Query query(Tokens tokens, TokenRange query) {
         return new QueryParser(tokens, Outline.ofQuery(tokens, query), query).query();
     }
 
     /** What stands in the brackets of {@code FROM (a JOIN b ON c)}. */
-    public static List<Joined> joins(Tokens tokens, Stretch joins) {
+    public static List<Joined> joins(Tokens tokens, TokenRange joins) {
         Query query = new QueryParser(tokens, Outline.ofJoins(tokens, joins), joins).query();
         if (query.branches().size() == 1
                 && query.limit() == null
@@ -111,7 +111,7 @@ public final class QueryParser {
         throw tokens.unsupported("a query", start);
     }
 
-    private Query.Operator operator(Stretch words) {
+    private Query.Operator operator(TokenRange words) {
         return new Query.Operator(
                 tokens.in(words).stream()
                         .map(Token::value)
@@ -123,7 +123,7 @@ public final class QueryParser {
 
     private Branch branch(Select select) {
         if (select instanceof ParenthesedSelect bracket) {
-            Stretch body =
+            TokenRange body =
                     outline.piece(bracket.getPlainSelect().getSelectItem(0)).body();
             return tokens.at(body.from()).is("values")
                     ? new Query.Values(body.startingAt(body.from() + 1))
@@ -149,7 +149,7 @@ public final class QueryParser {
                 bodies(plain.getWindowDefinitions(), WindowDefinition::getWindowName));
     }
 
-    private List<Stretch> groupBy(PlainSelect select) {
+    private List<TokenRange> groupBy(PlainSelect select) {
         List<?> keys = select.getGroupBy().getGroupByExpressionList();
         return bodies(keys, key -> key);
     }
@@ -162,7 +162,7 @@ public final class QueryParser {
         }
         for (Join join : select.getJoins() == null ? List.<Join>of() : select.getJoins()) {
             Piece item = outline.piece(join.getFromItem());
-            List<Stretch> using = bodies(join.getUsingColumns(), column -> column);
+            List<TokenRange> using = bodies(join.getUsingColumns(), column -> column);
             from.add(new Joined(
                     item.lead(),
                     item.body(),
@@ -176,11 +176,11 @@ public final class QueryParser {
         return expression instanceof ParenthesedExpressionList<?> list ? list.get(0) : expression;
     }
 
-    private @Nullable Stretch body(@Nullable Object name) {
+    private @Nullable TokenRange body(@Nullable Object name) {
         return name == null ? null : outline.piece(name).body();
     }
 
-    private <T> List<Stretch> bodies(@Nullable Collection<T> nodes, Function<T, Object> name) {
+    private <T> List<TokenRange> bodies(@Nullable Collection<T> nodes, Function<T, Object> name) {
         return nodes == null
                 ? List.of()
                 : nodes.stream()

@@ -5,7 +5,7 @@ package dev.dbtdiff.lineage.internal.parse;
  *
  * @param aggregated whether it stands inside an aggregate
  */
-public record Term(Role role, Stretch at, boolean aggregated) {
+public record Term(Role role, TokenRange at, boolean aggregated) {
     public enum Role {
         /** A keyword, symbol, literal or plain function's name. The case of its words means nothing. */
         SYNTAX,

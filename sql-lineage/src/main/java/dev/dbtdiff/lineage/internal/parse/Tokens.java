@@ -29,7 +29,7 @@ public final class Tokens {
         for (int i = 0; i < closers.length; i++) {
             Token token = at(i);
             if (token.isName() && token.text().length() > MAX_NAME) {
-                throw new Untraceable("it has a name of more than 1,000 characters");
+                throw new UntraceableSqlException("it has a name of more than 1,000 characters");
             }
             if (token.is("(") || token.is("[") || token.is("{") || opensType(i)) {
                 open.push(i);
@@ -40,7 +40,7 @@ public final class Tokens {
             }
         }
         if (open.stream().anyMatch(i -> !at(i).is("<"))) {
-            throw new Untraceable("its brackets do not pair up");
+            throw new UntraceableSqlException("its brackets do not pair up");
         }
     }
 
@@ -57,11 +57,11 @@ public final class Tokens {
     }
 
     /** {@link Token#EDGE} outside the stretch. */
-    public Token at(int index, Stretch within) {
+    public Token at(int index, TokenRange within) {
         return index >= within.from() && index < within.to() ? at(index) : Token.EDGE;
     }
 
-    public List<Token> in(Stretch stretch) {
+    public List<Token> in(TokenRange stretch) {
         return text.tokens().subList(stretch.from(), stretch.to());
     }
 
@@ -70,12 +70,12 @@ public final class Tokens {
     }
 
     /** All but closing semicolons. */
-    public Stretch statement() {
+    public TokenRange statement() {
         int end = closers.length;
         while (at(end - 1).is(";")) {
             end--;
         }
-        return new Stretch(0, end);
+        return new TokenRange(0, end);
     }
 
     public boolean opens(int index) {
@@ -91,15 +91,15 @@ public final class Tokens {
         return opens(index) ? closers[index] + 1 : index + 1;
     }
 
-    public Stretch inside(int open) {
+    public TokenRange inside(int open) {
         if (!opens(open)) {
             throw unsupported("SQL", open);
         }
-        return new Stretch(open + 1, closers[open]);
+        return new TokenRange(open + 1, closers[open]);
     }
 
     /** The index of the first such word or symbol outside brackets, or else the stretch's end. */
-    public int find(String syntax, Stretch within) {
+    public int find(String syntax, TokenRange within) {
         int i = within.from();
         while (i < within.to() && !at(i).is(syntax)) {
             i = after(i);
@@ -108,14 +108,14 @@ public final class Tokens {
     }
 
     /** The parts between commas. A comma at the end is allowed. */
-    public List<Stretch> split(Stretch list) {
-        List<Stretch> parts = new ArrayList<>();
+    public List<TokenRange> split(TokenRange list) {
+        List<TokenRange> parts = new ArrayList<>();
         for (int from = list.from(); from < list.to(); ) {
             int comma = find(",", list.startingAt(from));
             if (comma == from) {
                 throw unsupported("SQL", from);
             }
-            parts.add(new Stretch(from, comma));
+            parts.add(new TokenRange(from, comma));
             from = comma + 1;
         }
         return parts;
@@ -143,8 +143,8 @@ public final class Tokens {
         return end;
     }
 
-    public Untraceable unsupported(String what, int index) {
-        return new Untraceable("it has " + what + " of a form that is not traced, " + where(index));
+    public UntraceableSqlException unsupported(String what, int index) {
+        return new UntraceableSqlException("it has " + what + " of a form that is not traced, " + where(index));
     }
 
     /** A name, cut short, and where it stands. */
@@ -170,7 +170,7 @@ public final class Tokens {
         if (open.isEmpty()
                 || "([{".indexOf(at(open.getFirst()).text())
                         != ")]}".indexOf(at(index).text())) {
-            throw new Untraceable("its brackets do not pair up");
+            throw new UntraceableSqlException("its brackets do not pair up");
         }
         int opener = open.pop();
         closers[opener] = index;

@@ -98,12 +98,12 @@ public final class SqlText {
 
     /** Why this is not one query that only reads, as a clause. A function of the user's own is taken on trust. */
     public Optional<String> whyNotReadOnly() {
-        return ReadOnly.objection(this);
+        return ReadOnlyCheck.objection(this);
     }
 
     /** Whatever can make two runs on the same data differ, in the order written. */
     public List<Unsteady> unsteady() {
-        return UnsteadyWords.in(this);
+        return VolatileWords.in(this);
     }
 
     /** Whether this keyword stands in it, outside strings, comments and quotes. */

@@ -1,9 +1,9 @@
 package dev.dbtdiff.lineage.internal.trace;
 
-import dev.dbtdiff.lineage.internal.parse.Stretch;
 import dev.dbtdiff.lineage.internal.parse.Term;
 import dev.dbtdiff.lineage.internal.parse.Term.Role;
 import dev.dbtdiff.lineage.internal.parse.Terms;
+import dev.dbtdiff.lineage.internal.parse.TokenRange;
 import dev.dbtdiff.lineage.internal.parse.Tokens;
 import dev.dbtdiff.lineage.internal.text.CanonicalForm;
 import dev.dbtdiff.lineage.internal.text.Token;
@@ -19,7 +19,7 @@ final class Expression {
 
     private final Resolver resolver;
     private final Tokens tokens;
-    private final ValueMaker values;
+    private final ValueFactory values;
     private final NameScope scope;
     private final Place place;
     private final int depth;
@@ -42,12 +42,12 @@ final class Expression {
         this.depth = depth;
     }
 
-    static Worked of(Stretch expression, NameScope scope, Place place, Resolver resolver) {
+    static ResolvedExpression of(TokenRange expression, NameScope scope, Place place, Resolver resolver) {
         return new Expression(resolver, scope, place, 0).work(expression);
     }
 
     /** For text that is mostly options, such as a sample's size: a name counts only if a listed column has it. */
-    static Value ofOptions(Stretch options, NameScope scope, Resolver resolver) {
+    static Value ofOptions(TokenRange options, NameScope scope, Resolver resolver) {
         List<Term> terms = Terms.of(resolver.tokens, options).stream()
                 .map(term -> term.role() == Role.COLUMN ? new Term(Role.MAYBE_COLUMN, term.at(), false) : term)
                 .toList();
@@ -56,8 +56,8 @@ final class Expression {
                 .value();
     }
 
-    private Worked work(Stretch written) {
-        Stretch bare = written;
+    private ResolvedExpression work(TokenRange written) {
+        TokenRange bare = written;
         while (tokens.at(bare.from()).is("(")
                 && tokens.after(bare.from()) == bare.to()
                 && !tokens.opensQuery(bare.from())
@@ -68,7 +68,7 @@ final class Expression {
         return work(written, Terms.of(tokens, bare));
     }
 
-    private Worked work(Stretch written, List<Term> terms) {
+    private ResolvedExpression work(TokenRange written, List<Term> terms) {
         for (Term term : terms) {
             values.spend(1);
             switch (term.role()) {
@@ -82,11 +82,11 @@ final class Expression {
         }
         boolean copy = spelling.size() == 1 && parts.size() == 1 && names.size() == 1;
         Value value = copy ? values.copy(parts.get(0), names.get(0), written) : computed(written);
-        return new Worked(value, aggregates, acrossRows, loose, rowMakers);
+        return new ResolvedExpression(value, aggregates, acrossRows, loose, rowMakers);
     }
 
     /** The names that it uses tell an edit here from one further up, so they are in the shape but not in the hash. */
-    private Value computed(Stretch written) {
+    private Value computed(TokenRange written) {
         Value value = values.step(values.digest(spelling), written, parts, unsteady);
         return new Value(value.hash, value.inputs, value.unsteady, value.shape + names, value.parts, value.excerpt);
     }
@@ -97,7 +97,7 @@ final class Expression {
         acrossRows |= term.role() != Role.SYNTAX && term.role() != Role.ALIAS;
         if (term.role() == Role.ROW_MAKER) {
             Value arguments = nested(tokens.inside(call + 1), call).value();
-            rowMakers.add(values.step(tokens.key(call), new Stretch(call, tokens.after(call + 1)), arguments));
+            rowMakers.add(values.step(tokens.key(call), new TokenRange(call, tokens.after(call + 1)), arguments));
         }
         spell(term.at(), false);
     }
@@ -123,13 +123,13 @@ final class Expression {
     }
 
     private void wholeRow(Term term) {
-        Stretch qualifier = term.at().endingAt(term.at().to() - 2);
+        TokenRange qualifier = term.at().endingAt(term.at().to() - 2);
         NameScope.Table table = qualifier.isEmpty() ? null : resolver.names.table(qualifier, scope);
         if (table == null && !qualifier.isEmpty()) {
             column(new Term(Role.COLUMN, qualifier, term.aggregated()));
             spelling.add(".*");
         } else {
-            use(Worked.column((table == null ? scope.visible : table.fields()).row(values)), term);
+            use(ResolvedExpression.column((table == null ? scope.visible : table.fields()).row(values)), term);
         }
     }
 
@@ -142,25 +142,25 @@ final class Expression {
             all.add(columns.size() == 1 ? columns.get(0) : result.fields().row(values));
             all.addAll(result.order());
         }
-        use(Worked.column(values.step("subquery", null, all, List.of())), term);
+        use(ResolvedExpression.column(values.step("subquery", null, all, List.of())), term);
     }
 
     private void window(int name) {
-        Stretch definition = scope.windows.get(tokens.key(name));
+        TokenRange definition = scope.windows.get(tokens.key(name));
         if (definition == null) {
             throw tokens.unsupported("a window", name);
         }
         use(nested(definition, name), new Term(Role.WINDOW_NAME, definition, false));
     }
 
-    private Worked nested(Stretch expression, int near) {
+    private ResolvedExpression nested(TokenRange expression, int near) {
         if (depth == MAX_DEPTH) {
             throw tokens.unsupported("an expression", near);
         }
         return new Expression(resolver, scope, place, depth + 1).work(expression);
     }
 
-    private void use(Worked meaning, Term term) {
+    private void use(ResolvedExpression meaning, Term term) {
         spelling.add("");
         parts.add(meaning.value());
         aggregates |= meaning.aggregates();
@@ -171,7 +171,7 @@ final class Expression {
         }
     }
 
-    private void spell(Stretch stretch, boolean exact) {
+    private void spell(TokenRange stretch, boolean exact) {
         values.spend(stretch.size());
         for (int i = stretch.from(); i < stretch.to(); i++) {
             Token token = tokens.at(i);

@@ -1,7 +1,7 @@
 package dev.dbtdiff.lineage.internal.trace;
 
 import dev.dbtdiff.lineage.internal.parse.Tokens;
-import dev.dbtdiff.lineage.internal.parse.Untraceable;
+import dev.dbtdiff.lineage.internal.parse.UntraceableSqlException;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -13,10 +13,10 @@ final class FieldList {
     static final FieldList NONE = new FieldList(List.of(), List.of());
 
     final List<Field> listed;
-    final List<Unlisted> unlisted;
+    final List<UnknownColumns> unlisted;
     private @Nullable Map<String, List<Field>> byKey;
 
-    FieldList(List<Field> listed, List<Unlisted> unlisted) {
+    FieldList(List<Field> listed, List<UnknownColumns> unlisted) {
         this.listed = listed;
         this.unlisted = unlisted;
     }
@@ -41,12 +41,12 @@ final class FieldList {
     }
 
     /** Those that could hold a column of this name. A table comes before a function, whose fields are rarely bare. */
-    List<Unlisted> mayHold(String key) {
-        List<Unlisted> open =
+    List<UnknownColumns> mayHold(String key) {
+        List<UnknownColumns> open =
                 unlisted.stream().filter(each -> !each.hidden().contains(key)).toList();
-        List<Unlisted> proven =
+        List<UnknownColumns> proven =
                 open.stream().filter(each -> each.proven().contains(key)).toList();
-        List<Unlisted> tables =
+        List<UnknownColumns> tables =
                 open.stream().filter(each -> each.relation() != null).toList();
         return !proven.isEmpty() ? proven : !tables.isEmpty() ? tables : open;
     }
@@ -64,12 +64,12 @@ final class FieldList {
         return listed;
     }
 
-    static Untraceable needsNames(Unlisted columns) {
-        return new Untraceable("the columns of "
+    static UntraceableSqlException needsNames(UnknownColumns columns) {
+        return new UntraceableSqlException("the columns of "
                 + (columns.relation() == null ? "a table function" : columns.relation()) + " are not known");
     }
 
-    List<Value> values(ValueMaker values) {
+    List<Value> values(ValueFactory values) {
         List<Value> all = new ArrayList<>();
         listed.forEach(field -> all.add(field.value()));
         unlisted.forEach(more -> all.add(more.all(values)));
@@ -77,12 +77,12 @@ final class FieldList {
     }
 
     /** The whole row as one value, in which the names are keys. */
-    Value row(ValueMaker values) {
+    Value row(ValueFactory values) {
         return values.step(
                 "row " + values.digest(listed.stream().map(Field::name).toList()), null, values(values), List.of());
     }
 
-    FieldList placed(String place, ValueMaker values) {
+    FieldList placed(String place, ValueFactory values) {
         return new FieldList(
                 listed.stream()
                         .map(field -> field.with(values.placed(field.value(), place)))
@@ -97,7 +97,8 @@ final class FieldList {
         }
         List<Field> fields = new ArrayList<>(all());
         if (names.size() > fields.size()) {
-            throw new Untraceable("there is no column for the name " + tokens.describe(names.get(fields.size())));
+            throw new UntraceableSqlException(
+                    "there is no column for the name " + tokens.describe(names.get(fields.size())));
         }
         for (int i = 0; i < names.size(); i++) {
             fields.set(i, Field.named(tokens, names.get(i), fields.get(i).value()));

@@ -1,7 +1,7 @@
 package dev.dbtdiff.lineage.internal.trace;
 
 import dev.dbtdiff.lineage.internal.parse.Query.Joined;
-import dev.dbtdiff.lineage.internal.parse.Stretch;
+import dev.dbtdiff.lineage.internal.parse.TokenRange;
 import dev.dbtdiff.lineage.internal.parse.Tokens;
 import dev.dbtdiff.lineage.internal.text.Syntax;
 import dev.dbtdiff.lineage.internal.text.Token;
@@ -17,12 +17,12 @@ import java.util.TreeSet;
 final class FromClause {
     private static final Set<String> NOISE = Set.of("from", "join", "inner", "outer", "cross", ",");
 
-    private record Link(Joined written, Set<String> kind, Value rows, List<Value> keys, List<Stretch> conditions) {}
+    private record Link(Joined written, Set<String> kind, Value rows, List<Value> keys, List<TokenRange> conditions) {}
 
     private final NameScope scope;
     private final Resolver resolver;
     private final Tokens tokens;
-    private final ValueMaker values;
+    private final ValueFactory values;
     private final List<Link> links = new ArrayList<>();
     private final List<Value> order = new ArrayList<>();
 
@@ -53,7 +53,7 @@ final class FromClause {
             link.conditions()
                     .forEach(on -> parts.add(
                             Expression.of(on, scope, Place.FILTER, resolver).value()));
-            Stretch lead = link.written().lead();
+            TokenRange lead = link.written().lead();
             String shape = "join " + link.kind() + link.conditions().size();
             joins.add(values.step(shape, lead.endingAt(link.written().item().to()), parts, values.unsteadyIn(lead)));
         }
@@ -76,7 +76,7 @@ final class FromClause {
         FieldList right = item.rowset().fields();
         List<Value> keys = new ArrayList<>();
         Map<String, Field> merged = new LinkedHashMap<>();
-        Stretch using = joined.using();
+        TokenRange using = joined.using();
         for (Map.Entry<Field, Field> pair : shared(joined, kind, left, right)) {
             Value both = values.step(
                     "using",
@@ -95,7 +95,7 @@ final class FromClause {
         }
         scope.tables.addAll(item.tables());
         order.addAll(item.rowset().order());
-        List<Stretch> conditions = new ArrayList<>(joined.on());
+        List<TokenRange> conditions = new ArrayList<>(joined.on());
         conditions.addAll(item.conditions());
         links.add(new Link(joined, kind, item.rowset().rows(), keys, conditions));
     }
@@ -136,7 +136,7 @@ final class FromClause {
         }
         fields.addAll(0, toPlace.values());
         right.listed.stream().filter(field -> !merged.containsKey(field.key())).forEach(fields::add);
-        List<Unlisted> unlisted = new ArrayList<>(left.unlisted);
+        List<UnknownColumns> unlisted = new ArrayList<>(left.unlisted);
         unlisted.addAll(right.unlisted);
         unlisted.replaceAll(each -> each.without(merged.keySet(), values));
         return new FieldList(fields, unlisted);

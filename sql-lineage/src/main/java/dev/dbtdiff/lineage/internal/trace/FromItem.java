@@ -2,7 +2,7 @@ package dev.dbtdiff.lineage.internal.trace;
 
 import dev.dbtdiff.lineage.internal.parse.Query.Joined;
 import dev.dbtdiff.lineage.internal.parse.QueryParser;
-import dev.dbtdiff.lineage.internal.parse.Stretch;
+import dev.dbtdiff.lineage.internal.parse.TokenRange;
 import dev.dbtdiff.lineage.internal.parse.Tokens;
 import dev.dbtdiff.lineage.internal.text.Token;
 import dev.dbtdiff.lineage.internal.text.Vocabulary;
@@ -19,8 +19,8 @@ final class FromItem {
     private static final Set<String> AFTER_PIVOT = Vocabulary.of("( include exclude");
 
     /** @param conditions parts of the join that are written after the table */
-    record Read(Rowset rowset, List<NameScope.Table> tables, List<Stretch> conditions) {
-        Read placed(String place, ValueMaker values) {
+    record Read(Rowset rowset, List<NameScope.Table> tables, List<TokenRange> conditions) {
+        Read placed(String place, ValueFactory values) {
             FieldList fields = rowset.fields().placed(place, values);
             List<NameScope.Table> moved = tables.stream()
                     .map(table -> new NameScope.Table(
@@ -33,13 +33,13 @@ final class FromItem {
         }
     }
 
-    private final Stretch item;
+    private final TokenRange item;
     private final boolean lateralView;
     private final NameScope scope;
     private final Resolver resolver;
     private final Tokens tokens;
-    private final ValueMaker values;
-    private final List<Stretch> conditions = new ArrayList<>();
+    private final ValueFactory values;
+    private final List<TokenRange> conditions = new ArrayList<>();
     private List<NameScope.Table> joinedTables = List.of();
     private List<String> name = List.of();
     private int at;
@@ -70,28 +70,28 @@ final class FromItem {
         int start = at;
         if (token(0).is("(")) {
             at = tokens.after(start);
-            Surroundings around = scope.tables.isEmpty() ? scope.around : scope.inner(false);
+            QueryContext around = scope.tables.isEmpty() ? scope.around : scope.inner(false);
             return tokens.opensQuery(start) ? resolver.query(tokens.inside(start), around) : joins(start, around);
         }
         if (token(0).is("values") && token(1).is("(")) {
             do {
                 at = tokens.after(at + 1);
             } while (token(0).is(","));
-            return resolver.literalRows(new Stretch(start + 1, at), scope.around);
+            return resolver.literalRows(new TokenRange(start + 1, at), scope.around);
         }
         if (token(0).kind() == Token.Kind.STRING) {
             at++;
-            return resolver.inputs.table(new Stretch(start, at));
+            return resolver.inputs.table(new TokenRange(start, at));
         }
         if (!token(0).isName() || token(0).is("identifier")) {
             throw tokens.unsupported("a table", start);
         }
         at = tokens.afterName(start);
-        Stretch dotted = new Stretch(start, at);
+        TokenRange dotted = new TokenRange(start, at);
         name = resolver.inputs.qualifier(dotted);
         if (token(0).is("(")) {
             at = tokens.after(at);
-            return call(new Stretch(start, at));
+            return call(new TokenRange(start, at));
         }
         Supplier<Rowset> cte = dotted.size() == 1 ? scope.around.ctes().find(tokens.key(start)) : null;
         if (cte != null) {
@@ -106,7 +106,7 @@ final class FromItem {
         return resolver.inputs.table(dotted);
     }
 
-    private Rowset joins(int open, Surroundings around) {
+    private Rowset joins(int open, QueryContext around) {
         NameScope inner = new NameScope(around.deeper());
         values.spend(tokens.inside(open).size() / 8);
         FromClause joins = new FromClause(QueryParser.joins(tokens, tokens.inside(open)), inner, resolver);
@@ -114,8 +114,8 @@ final class FromItem {
         return new Rowset(inner.visible, joins.rows(), joins.order());
     }
 
-    private Rowset call(Stretch written) {
-        Stretch call = tokens.at(written.from()).is("table") ? tokens.inside(written.from() + 1) : written;
+    private Rowset call(TokenRange written) {
+        TokenRange call = tokens.at(written.from()).is("table") ? tokens.inside(written.from() + 1) : written;
         int open = tokens.afterName(call.from());
         String function = tokens.at(open - 1).value();
         if (!tokens.at(open).is("(") || function.matches("query|query_table|result_scan")) {
@@ -165,7 +165,8 @@ final class FromItem {
         if ((token(0).is("pivot") || token(0).is("unpivot")) && token(1).isAny(AFTER_PIVOT)) {
             at = tokens.after(tokens.find("(", item.startingAt(at)));
             joinedTables = List.of();
-            return new Pivots(rowset, name, scope.around, resolver).turn(new Stretch(start, Math.min(at, item.to())));
+            return new Pivots(rowset, name, scope.around, resolver)
+                    .turn(new TokenRange(start, Math.min(at, item.to())));
         }
         if (token(0).is("match_condition") && token(1).is("(")) {
             conditions.add(tokens.inside(at + 1));
@@ -182,7 +183,7 @@ final class FromItem {
         } else {
             return aliased(rowset);
         }
-        Value options = Expression.ofOptions(new Stretch(start, at), new NameScope(scope.around), resolver);
+        Value options = Expression.ofOptions(new TokenRange(start, at), new NameScope(scope.around), resolver);
         return new Rowset(rowset.fields(), values.step("options", null, rowset.rows(), options), rowset.order());
     }
 

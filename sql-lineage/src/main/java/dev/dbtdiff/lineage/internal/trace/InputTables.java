@@ -1,6 +1,6 @@
 package dev.dbtdiff.lineage.internal.trace;
 
-import dev.dbtdiff.lineage.internal.parse.Stretch;
+import dev.dbtdiff.lineage.internal.parse.TokenRange;
 import dev.dbtdiff.lineage.internal.parse.Tokens;
 import dev.dbtdiff.lineage.internal.text.RelationIndex;
 import dev.dbtdiff.lineage.internal.text.Syntax;
@@ -17,14 +17,14 @@ import java.util.stream.Collectors;
 /** The tables and files that one query reads. */
 final class InputTables {
     private final Tokens tokens;
-    private final ValueMaker values;
+    private final ValueFactory values;
     private final Map<List<String>, String> ids;
     private final Function<String, Optional<List<String>>> columns;
     private final Map<String, FieldList> read = new HashMap<>();
 
     InputTables(
             Tokens tokens,
-            ValueMaker values,
+            ValueFactory values,
             Map<List<String>, String> ids,
             Function<String, Optional<List<String>>> columns) {
         this.tokens = tokens;
@@ -38,19 +38,19 @@ final class InputTables {
         return RelationIndex.parts(name, syntax).orElseGet(() -> List.of("", joined(name)));
     }
 
-    boolean knows(Stretch name) {
+    boolean knows(TokenRange name) {
         values.spend(name.size());
         return ids.containsKey(key(tokens.in(name), tokens.syntax()));
     }
 
     /** What can stand before one of its columns. */
-    List<String> qualifier(Stretch dotted) {
+    List<String> qualifier(TokenRange dotted) {
         return RelationIndex.parts(tokens.in(dotted), tokens.syntax()).orElse(List.of()).stream()
                 .map(part -> tokens.syntax().casing().key(part, true))
                 .toList();
     }
 
-    Rowset table(Stretch name) {
+    Rowset table(TokenRange name) {
         List<String> key = key(tokens.in(name), tokens.syntax());
         String known = ids.get(key);
         String id = known != null ? known : key.get(0).isEmpty() ? joined(tokens.in(name)) : String.join(".", key);
@@ -66,7 +66,7 @@ final class InputTables {
         if (names.isEmpty()) {
             Value whole = values.input(new InputColumn(id, InputColumn.ALL), "");
             return new FieldList(
-                    List.of(), List.of(new Unlisted(id, whole, "", Set.of(), new HashSet<>(), false, List.of())));
+                    List.of(), List.of(new UnknownColumns(id, whole, "", Set.of(), new HashSet<>(), false, List.of())));
         }
         Syntax syntax = tokens.syntax();
         return new FieldList(

@@ -1,8 +1,8 @@
 package dev.dbtdiff.lineage.internal.trace;
 
-import dev.dbtdiff.lineage.internal.parse.Stretch;
+import dev.dbtdiff.lineage.internal.parse.TokenRange;
 import dev.dbtdiff.lineage.internal.parse.Tokens;
-import dev.dbtdiff.lineage.internal.parse.Untraceable;
+import dev.dbtdiff.lineage.internal.parse.UntraceableSqlException;
 import dev.dbtdiff.lineage.internal.text.Syntax;
 import java.util.ArrayList;
 import java.util.List;
@@ -23,21 +23,21 @@ final class NameFinder {
     }
 
     /** @param name the index of the column's own name. Any tokens after it are fields of the column. */
-    record Found(Worked meaning, int name) {}
+    record Found(ResolvedExpression meaning, int name) {}
 
     private final Tokens tokens;
-    private final ValueMaker values;
+    private final ValueFactory values;
 
-    NameFinder(Tokens tokens, ValueMaker values) {
+    NameFinder(Tokens tokens, ValueFactory values) {
         this.tokens = tokens;
         this.values = values;
     }
 
     /** @param certain whether it must be a column, and so may be one that no list names */
     @Nullable
-    Found find(Stretch name, NameScope scope, Place place, boolean certain) {
-        List<Worked> meanings = new ArrayList<>();
-        List<Unlisted> guesses = new ArrayList<>();
+    Found find(TokenRange name, NameScope scope, Place place, boolean certain) {
+        List<ResolvedExpression> meanings = new ArrayList<>();
+        List<UnknownColumns> guesses = new ArrayList<>();
         int first = name.from();
         String key = tokens.key(first);
         int hops = 0;
@@ -50,25 +50,25 @@ final class NameFinder {
             List<Field> fields = level.visible.find(key);
             values.spend(fields.size());
             for (Field field : fields) {
-                meanings.add(Worked.column(from(hops, field.value())));
+                meanings.add(ResolvedExpression.column(from(hops, field.value())));
             }
-            List<Unlisted> open = fields.isEmpty() && certain ? level.visible.mayHold(key) : List.of();
+            List<UnknownColumns> open = fields.isEmpty() && certain ? level.visible.mayHold(key) : List.of();
             boolean settled = !fields.isEmpty()
                     || (open.size() == 1 && open.get(0).proven().contains(key));
             // A qualifier of an outer table is far likelier than a struct that no list names.
             if (settled || name.size() == 1 || !qualifies(key, level)) {
-                for (Unlisted columns : open) {
+                for (UnknownColumns columns : open) {
                     guesses.add(columns);
-                    meanings.add(Worked.column(from(hops, column(columns, first))));
+                    meanings.add(ResolvedExpression.column(from(hops, column(columns, first))));
                 }
             }
-            Worked alias = level.aliases.get(key);
+            ResolvedExpression alias = level.aliases.get(key);
             if (alias != null && (settled ? hops == 0 && mayHide(place) : hops == 0 || meanings.isEmpty())) {
-                meanings.add(hops == 0 ? alias : Worked.column(from(hops, alias.value())));
+                meanings.add(hops == 0 ? alias : ResolvedExpression.column(from(hops, alias.value())));
             }
             NameScope.Table table = name.size() == 1 && !settled && certain ? level.table(List.of(key)) : null;
             if (table != null && alias == null) {
-                meanings.add(Worked.column(from(hops, table.fields().row(values))));
+                meanings.add(ResolvedExpression.column(from(hops, table.fields().row(values))));
             }
             if (settled) {
                 break;
@@ -88,7 +88,7 @@ final class NameFinder {
         if (!found.isEmpty()) {
             return found.get(0);
         }
-        List<Unlisted> open = fields.mayHold(key);
+        List<UnknownColumns> open = fields.mayHold(key);
         if (open.size() != 1) {
             throw open.isEmpty() ? missing(name) : FieldList.needsNames(open.get(0));
         }
@@ -97,15 +97,15 @@ final class NameFinder {
     }
 
     /** The table that {@code t.*} names, or null. */
-    NameScope.@Nullable Table table(Stretch qualifier, NameScope scope) {
+    NameScope.@Nullable Table table(TokenRange qualifier, NameScope scope) {
         return scope.table(keys(qualifier));
     }
 
-    Untraceable missing(int name) {
-        return new Untraceable("none of its inputs has the column " + tokens.describe(name));
+    UntraceableSqlException missing(int name) {
+        return new UntraceableSqlException("none of its inputs has the column " + tokens.describe(name));
     }
 
-    private @Nullable Found qualified(Stretch name, NameScope level, boolean certain, int hops) {
+    private @Nullable Found qualified(TokenRange name, NameScope level, boolean certain, int hops) {
         for (int column = Math.min(name.to() - 1, name.from() + 2 * MAX_QUALIFIER); column > name.from(); column -= 2) {
             NameScope.Table table = level.table(keys(name.endingAt(column - 1)));
             if (table == null) {
@@ -115,7 +115,9 @@ final class NameFinder {
             if (!table.fields().find(key).isEmpty()
                     || !table.fields().mayHold(key).isEmpty()) {
                 return new Found(
-                        Worked.column(from(hops, in(table.fields(), column).value())), column);
+                        ResolvedExpression.column(
+                                from(hops, in(table.fields(), column).value())),
+                        column);
             }
             if (certain && level.visible.find(tokens.key(name.from())).isEmpty()) {
                 throw missing(column);
@@ -138,22 +140,23 @@ final class NameFinder {
                 || (place == Place.GROUPING && tokens.syntax().has(Syntax.Rule.ALIASES_HIDE_COLUMNS));
     }
 
-    private Worked one(List<Worked> meanings, List<Unlisted> guesses, boolean generous, int name) {
+    private ResolvedExpression one(
+            List<ResolvedExpression> meanings, List<UnknownColumns> guesses, boolean generous, int name) {
         if (meanings.stream()
                 .allMatch(each -> each.value().hash.equals(meanings.get(0).value().hash))) {
             return meanings.get(0);
         }
         if (!generous) {
             throw guesses.isEmpty()
-                    ? new Untraceable("more than one column is called " + tokens.describe(name))
+                    ? new UntraceableSqlException("more than one column is called " + tokens.describe(name))
                     : FieldList.needsNames(guesses.get(0));
         }
-        Value any =
-                values.step("any of", null, meanings.stream().map(Worked::value).toList(), List.of());
-        return Worked.column(any);
+        Value any = values.step(
+                "any of", null, meanings.stream().map(ResolvedExpression::value).toList(), List.of());
+        return ResolvedExpression.column(any);
     }
 
-    private Value column(Unlisted columns, int name) {
+    private Value column(UnknownColumns columns, int name) {
         return columns.column(Field.storedName(tokens.at(name), tokens.syntax()), tokens.key(name), values);
     }
 
@@ -161,7 +164,7 @@ final class NameFinder {
         return hops == 0 ? value : values.placed(value, "outer " + hops);
     }
 
-    private List<String> keys(Stretch name) {
+    private List<String> keys(TokenRange name) {
         List<String> keys = new ArrayList<>();
         for (int i = name.from(); i < name.to(); i += 2) {
             keys.add(tokens.key(i));

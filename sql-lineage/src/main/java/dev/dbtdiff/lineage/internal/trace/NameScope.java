@@ -1,6 +1,6 @@
 package dev.dbtdiff.lineage.internal.trace;
 
-import dev.dbtdiff.lineage.internal.parse.Stretch;
+import dev.dbtdiff.lineage.internal.parse.TokenRange;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -12,20 +12,20 @@ final class NameScope {
     /** @param name the keys of its alias, or else of each part of its name */
     record Table(List<String> name, FieldList fields) {}
 
-    final Surroundings around;
+    final QueryContext around;
     final List<Table> tables = new ArrayList<>();
-    final Map<String, Worked> aliases = new HashMap<>();
-    final Map<String, Stretch> windows = new HashMap<>();
+    final Map<String, ResolvedExpression> aliases = new HashMap<>();
+    final Map<String, TokenRange> windows = new HashMap<>();
     /** What a bare name or a star sees: the keys of USING once, and nothing of a semi-join's right side. */
     FieldList visible = FieldList.NONE;
 
-    NameScope(Surroundings around) {
+    NameScope(QueryContext around) {
         this.around = around;
     }
 
     /** For a query inside this one. */
-    Surroundings inner(boolean generous) {
-        return new Surroundings(around.ctes(), this, around.depth(), generous || around.generous());
+    QueryContext inner(boolean generous) {
+        return new QueryContext(around.ctes(), this, around.depth(), generous || around.generous());
     }
 
     @Nullable

@@ -1,6 +1,6 @@
 package dev.dbtdiff.lineage.internal.trace;
 
-import dev.dbtdiff.lineage.internal.parse.Stretch;
+import dev.dbtdiff.lineage.internal.parse.TokenRange;
 import dev.dbtdiff.lineage.internal.parse.Tokens;
 import dev.dbtdiff.lineage.internal.text.Token;
 import dev.dbtdiff.lineage.internal.text.Vocabulary;
@@ -18,7 +18,7 @@ final class Ordering {
     private final NameScope scope;
     private final Resolver resolver;
     private final Tokens tokens;
-    private final ValueMaker values;
+    private final ValueFactory values;
 
     Ordering(FieldList output, NameScope scope, Resolver resolver) {
         this.output = output;
@@ -28,11 +28,11 @@ final class Ordering {
         this.values = resolver.values;
     }
 
-    Value of(List<Stretch> keys) {
+    Value of(List<TokenRange> keys) {
         return values.step("order", null, keys.stream().map(this::sortKey).toList(), List.of());
     }
 
-    Value distinct(Stretch clause, Value rows, List<Value> order) {
+    Value distinct(TokenRange clause, Value rows, List<Value> order) {
         if (clause.size() == 1) {
             return values.step("distinct", null, rows, values.set("of", clause, output.values(values)));
         }
@@ -44,7 +44,7 @@ final class Ordering {
         return values.step("distinct on", null, parts, values.unsteadyIn(clause.endingAt(clause.from() + 1)));
     }
 
-    Value limited(Value rows, @Nullable Stretch limit, List<Value> order) {
+    Value limited(Value rows, @Nullable TokenRange limit, List<Value> order) {
         if (limit == null) {
             return rows;
         }
@@ -54,7 +54,7 @@ final class Ordering {
         return values.step("limit", null, parts, List.of());
     }
 
-    private Value sortKey(Stretch written) {
+    private Value sortKey(TokenRange written) {
         int end = written.to();
         StringBuilder direction = new StringBuilder("sort");
         while (end > written.from() + 1 && tokens.at(end - 1).isAny(DIRECTIONS) && endsOperandAt(end - 2)) {
@@ -71,7 +71,7 @@ final class Ordering {
         return token.kind() != Token.Kind.SYMBOL || token.is(")") || token.is("]") || token.is("*");
     }
 
-    private Value key(Stretch key) {
+    private Value key(TokenRange key) {
         Token only = key.size() == 1 ? tokens.at(key.from()) : Token.EDGE;
         if (only.is("all") || only.is("*")) {
             return values.step("all", null, output.values(values), List.of());

@@ -33,7 +33,7 @@ public final class Origin {
     public boolean sharesAStepWith(Origin other) {
         Set<String> theirs = other.steps(false);
         Value own = other.value;
-        while (own.isCopy() || own.shape.equals(ValueMaker.PLACED)) {
+        while (own.isCopy() || own.shape.equals(ValueFactory.PLACED)) {
             own = own.parts.get(0);
         }
         theirs.add(own.hash);
@@ -47,7 +47,7 @@ public final class Origin {
         while (!waiting.isEmpty()) {
             Value step = waiting.pop();
             if (withFunctionColumns || !step.shape.startsWith(TableFunction.COLUMN)) {
-                if (!step.isCopy() && !step.shape.equals(ValueMaker.PLACED)) {
+                if (!step.isCopy() && !step.shape.equals(ValueFactory.PLACED)) {
                     hashes.add(step.hash);
                 }
                 step.parts.stream().filter(seen::add).forEach(waiting::push);

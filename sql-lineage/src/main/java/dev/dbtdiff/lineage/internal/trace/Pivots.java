@@ -1,8 +1,8 @@
 package dev.dbtdiff.lineage.internal.trace;
 
-import dev.dbtdiff.lineage.internal.parse.Stretch;
 import dev.dbtdiff.lineage.internal.parse.Term;
 import dev.dbtdiff.lineage.internal.parse.Terms;
+import dev.dbtdiff.lineage.internal.parse.TokenRange;
 import dev.dbtdiff.lineage.internal.parse.Tokens;
 import dev.dbtdiff.lineage.internal.text.Token;
 import dev.dbtdiff.lineage.internal.trace.NameFinder.Place;
@@ -18,10 +18,10 @@ final class Pivots {
     private final NameScope scope;
     private final Resolver resolver;
     private final Tokens tokens;
-    private final ValueMaker values;
+    private final ValueFactory values;
     private final Set<String> used = new HashSet<>();
 
-    Pivots(Rowset source, List<String> name, Surroundings around, Resolver resolver) {
+    Pivots(Rowset source, List<String> name, QueryContext around, Resolver resolver) {
         this.source = source;
         this.resolver = resolver;
         this.tokens = resolver.tokens;
@@ -32,10 +32,10 @@ final class Pivots {
     }
 
     /** @param clause {@code PIVOT (what FOR name IN (list))} */
-    Rowset turn(Stretch clause) {
-        Stretch inside = tokens.inside(tokens.find("(", clause));
+    Rowset turn(TokenRange clause) {
+        TokenRange inside = tokens.inside(tokens.find("(", clause));
         int name = tokens.find("for", inside) + 1;
-        Stretch what = inside.endingAt(name - 1);
+        TokenRange what = inside.endingAt(name - 1);
         boolean pivots = tokens.at(clause.from()).is("pivot");
         if (!tokens.at(name, inside).isName()
                 || !tokens.at(name + 1).is("in")
@@ -45,11 +45,11 @@ final class Pivots {
                 || (pivots ? !tokens.at(what.to() - 1).is(")") : what.size() != 1)) {
             throw unsupported(clause);
         }
-        List<Stretch> list = tokens.split(tokens.inside(name + 2));
+        List<TokenRange> list = tokens.split(tokens.inside(name + 2));
         return pivots ? pivot(clause, what, name, list) : unpivot(clause, what.from(), name, list);
     }
 
-    private Rowset pivot(Stretch clause, Stretch aggregate, int name, List<Stretch> list) {
+    private Rowset pivot(TokenRange clause, TokenRange aggregate, int name, List<TokenRange> list) {
         Value total = Expression.of(aggregate, scope, Place.VALUE, resolver).value();
         Value selector = resolver.names.in(source.fields(), name).value();
         used.add(tokens.key(name));
@@ -59,7 +59,7 @@ final class Pivots {
         List<Field> fields = others();
         Value keys = values.set("keys", null, fields.stream().map(Field::value).toList());
         Value rows = values.step("group", null, source.rows(), keys);
-        for (Stretch entry : list) {
+        for (TokenRange entry : list) {
             Token label = tokens.at(entry.from());
             if (label.isName()
                     || entry.size() > 3
@@ -79,10 +79,10 @@ final class Pivots {
         return new Rowset(new FieldList(fields, List.of()), rows, List.of());
     }
 
-    private Rowset unpivot(Stretch clause, int value, int name, List<Stretch> list) {
+    private Rowset unpivot(TokenRange clause, int value, int name, List<TokenRange> list) {
         List<Value> cells = new ArrayList<>();
         List<String> labels = new ArrayList<>();
-        for (Stretch entry : list) {
+        for (TokenRange entry : list) {
             if (!tokens.at(entry.from()).isName()
                     || entry.size() > 3
                     || tokens.at(entry.from() + 1).is(".")) {
@@ -111,7 +111,7 @@ final class Pivots {
                 .toList());
     }
 
-    private RuntimeException unsupported(Stretch clause) {
+    private RuntimeException unsupported(TokenRange clause) {
         return tokens.unsupported(tokens.at(clause.from()).value().toUpperCase(Locale.ROOT), clause.from());
     }
 }

@@ -16,10 +16,10 @@ import java.util.function.Function;
  */
 final class Recursion {
     private final String self;
-    private final ValueMaker values;
+    private final ValueFactory values;
     private final Map<String, Value> columns = new TreeMap<>();
 
-    private Recursion(String self, ValueMaker values) {
+    private Recursion(String self, ValueFactory values) {
         this.self = self;
         this.values = values;
     }
@@ -28,7 +28,7 @@ final class Recursion {
      * @param anchor the columns of its first branch
      * @param whole works out all of it, given what its own name means
      */
-    static Rowset solve(FieldList anchor, int depth, Function<Rowset, Rowset> whole, ValueMaker values) {
+    static Rowset solve(FieldList anchor, int depth, Function<Rowset, Rowset> whole, ValueFactory values) {
         // No relation's id holds a NUL.
         Recursion recursion = new Recursion("\0" + depth, values);
         List<Field> placeholders = anchor.all().stream()

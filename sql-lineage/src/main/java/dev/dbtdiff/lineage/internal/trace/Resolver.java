@@ -2,9 +2,9 @@ package dev.dbtdiff.lineage.internal.trace;
 
 import dev.dbtdiff.lineage.internal.parse.Query;
 import dev.dbtdiff.lineage.internal.parse.QueryParser;
-import dev.dbtdiff.lineage.internal.parse.Stretch;
+import dev.dbtdiff.lineage.internal.parse.TokenRange;
 import dev.dbtdiff.lineage.internal.parse.Tokens;
-import dev.dbtdiff.lineage.internal.parse.Untraceable;
+import dev.dbtdiff.lineage.internal.parse.UntraceableSqlException;
 import dev.dbtdiff.lineage.internal.trace.NameFinder.Place;
 import java.util.ArrayList;
 import java.util.List;
@@ -14,28 +14,28 @@ final class Resolver {
     private static final int STEPS_PER_PARSE = 200;
 
     final Tokens tokens;
-    final ValueMaker values;
+    final ValueFactory values;
     final InputTables inputs;
     final NameFinder names;
 
-    Resolver(Tokens tokens, ValueMaker values, InputTables inputs) {
+    Resolver(Tokens tokens, ValueFactory values, InputTables inputs) {
         this.tokens = tokens;
         this.values = values;
         this.inputs = inputs;
         this.names = new NameFinder(tokens, values);
     }
 
-    Rowset query(Stretch written, Surroundings outside) {
+    Rowset query(TokenRange written, QueryContext outside) {
         return query(parse(written), outside);
     }
 
-    private Query parse(Stretch written) {
+    private Query parse(TokenRange written) {
         values.spend(STEPS_PER_PARSE + written.size() / 8);
         return QueryParser.query(tokens, written);
     }
 
-    private Rowset query(Query query, Surroundings outside) {
-        Surroundings around = outside.deeper();
+    private Rowset query(Query query, QueryContext outside) {
+        QueryContext around = outside.deeper();
         query.ctes().forEach(cte -> define(cte, query.recursive(), around));
         if (query.branches().size() == 1 && query.branches().get(0) instanceof Query.Block block) {
             return new SelectBlock(block, around, this).result(query.orderBy(), query.limit());
@@ -51,7 +51,7 @@ final class Resolver {
         return new Rowset(whole.fields(), ordering.limited(whole.rows(), query.limit(), order), order);
     }
 
-    private Rowset branch(Query.Branch branch, Surroundings around) {
+    private Rowset branch(Query.Branch branch, QueryContext around) {
         if (branch instanceof Query.Block block) {
             return new SelectBlock(block, around, this).result(List.of(), null);
         }
@@ -61,12 +61,12 @@ final class Resolver {
     }
 
     /** In order and not on demand, so that a long chain of CTEs needs no deep stack. */
-    private void define(Query.Cte cte, boolean recursive, Surroundings around) {
+    private void define(Query.Cte cte, boolean recursive, QueryContext around) {
         String key = tokens.key(cte.head().from());
         try {
             Rowset rowset = cte(cte, key, recursive, around);
             around.ctes().define(key, () -> rowset);
-        } catch (Untraceable failure) {
+        } catch (UntraceableSqlException failure) {
             // Wording a failure counts lines, which is work too.
             values.spend(tokens.text().sql().length() / 16);
             around.ctes().define(key, () -> {
@@ -75,7 +75,7 @@ final class Resolver {
         }
     }
 
-    private Rowset cte(Query.Cte cte, String key, boolean recursive, Surroundings around) {
+    private Rowset cte(Query.Cte cte, String key, boolean recursive, QueryContext around) {
         List<Integer> columns = cte.head().size() > 1 ? tokens.names(cte.head().from() + 1) : List.of();
         Query body = parse(cte.body());
         // Some warehouses need no RECURSIVE, where the name can mean nothing else.
@@ -121,13 +121,13 @@ final class Resolver {
         return rowset.with(rowset.fields().renamed(columns, tokens));
     }
 
-    Rowset literalRows(Stretch written, Surroundings around) {
+    Rowset literalRows(TokenRange written, QueryContext around) {
         NameScope scope = new NameScope(around);
-        List<Stretch> rows = tokens.split(written);
+        List<TokenRange> rows = tokens.split(written);
         List<List<Value>> columns = new ArrayList<>();
         for (int row = 0; row < rows.size(); row++) {
             int open = rows.get(row).from();
-            List<Stretch> cells = tokens.split(tokens.inside(open));
+            List<TokenRange> cells = tokens.split(tokens.inside(open));
             if (tokens.after(open) != rows.get(row).to() || (row > 0 && cells.size() != columns.size())) {
                 throw tokens.unsupported("VALUES", open);
             }

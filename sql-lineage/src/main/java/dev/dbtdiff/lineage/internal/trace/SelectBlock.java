@@ -1,7 +1,7 @@
 package dev.dbtdiff.lineage.internal.trace;
 
 import dev.dbtdiff.lineage.internal.parse.Query;
-import dev.dbtdiff.lineage.internal.parse.Stretch;
+import dev.dbtdiff.lineage.internal.parse.TokenRange;
 import dev.dbtdiff.lineage.internal.parse.Tokens;
 import dev.dbtdiff.lineage.internal.text.Token;
 import dev.dbtdiff.lineage.internal.text.Unsteady;
@@ -19,7 +19,7 @@ final class SelectBlock {
 
     private final Resolver resolver;
     private final Tokens tokens;
-    private final ValueMaker values;
+    private final ValueFactory values;
     private final Query.Block block;
     private final NameScope scope;
     private final SelectList list;
@@ -27,14 +27,14 @@ final class SelectBlock {
     private final boolean rollsUp;
     private Value rows;
 
-    SelectBlock(Query.Block block, Surroundings around, Resolver resolver) {
+    SelectBlock(Query.Block block, QueryContext around, Resolver resolver) {
         this.resolver = resolver;
         this.tokens = resolver.tokens;
         this.values = resolver.values;
         this.block = block;
         this.scope = new NameScope(around);
         FromClause from = new FromClause(block.from(), scope, resolver);
-        for (Stretch window : block.windows()) {
+        for (TokenRange window : block.windows()) {
             scope.windows.put(tokens.key(window.from()), window.startingAt(Math.min(window.from() + 2, window.to())));
         }
         // Some warehouses let joins and filters use the select list's aliases, so it is read first.
@@ -46,9 +46,10 @@ final class SelectBlock {
                         || tokens.at(key.to() - 2).is("with"));
     }
 
-    Rowset result(List<Stretch> orderBy, @Nullable Stretch limit) {
+    Rowset result(List<TokenRange> orderBy, @Nullable TokenRange limit) {
         filter("where", block.where(), Place.FILTER);
-        Worked having = block.having() == null ? null : Expression.of(block.having(), scope, Place.RESULT, resolver);
+        ResolvedExpression having =
+                block.having() == null ? null : Expression.of(block.having(), scope, Place.RESULT, resolver);
         boolean aggregates = having != null
                 || list.items.stream().anyMatch(item -> item.worked().aggregates());
         if (aggregates || !block.groupBy().isEmpty()) {
@@ -70,9 +71,9 @@ final class SelectBlock {
         return new Rowset(fields, rows, order);
     }
 
-    private void filter(String clause, @Nullable Stretch condition, Place place) {
+    private void filter(String clause, @Nullable TokenRange condition, Place place) {
         if (condition != null) {
-            Worked test = Expression.of(condition, scope, place, resolver);
+            ResolvedExpression test = Expression.of(condition, scope, place, resolver);
             rows = values.step(clause, null, rows, inOrder(test));
         }
     }
@@ -84,7 +85,7 @@ final class SelectBlock {
         return local ? item.field().with(values.placed(inOrder(item.worked()), rows.hash)) : item.field();
     }
 
-    private Value inOrder(Worked worked) {
+    private Value inOrder(ResolvedExpression worked) {
         Value value = worked.value();
         if (!worked.acrossRows()
                 || inputOrder.isEmpty()
@@ -95,10 +96,10 @@ final class SelectBlock {
     }
 
     private Value keys() {
-        List<Stretch> written = block.groupBy();
-        Stretch at = written.isEmpty()
+        List<TokenRange> written = block.groupBy();
+        TokenRange at = written.isEmpty()
                 ? null
-                : new Stretch(
+                : new TokenRange(
                         written.get(0).from(), written.get(written.size() - 1).to());
         if (at != null
                 && at.size() == 1
@@ -114,7 +115,7 @@ final class SelectBlock {
         List<Value> keys = new ArrayList<>();
         List<Value> constants = new ArrayList<>();
         for (SelectList.Item item : list.items) {
-            Worked worked = item.worked();
+            ResolvedExpression worked = item.worked();
             if (worked.acrossRows()) {
                 keys.addAll(worked.loose());
             } else {
@@ -127,7 +128,7 @@ final class SelectBlock {
         return keys.isEmpty() && !constants.isEmpty() ? List.of(values.step("constant", null)) : keys;
     }
 
-    private Value key(Stretch key) {
+    private Value key(TokenRange key) {
         Token first = tokens.at(key.from());
         if (key.size() == 1 && first.kind() == Token.Kind.NUMBER) {
             return list.at(key.from()).worked().value();

@@ -1,8 +1,8 @@
 package dev.dbtdiff.lineage.internal.trace;
 
-import dev.dbtdiff.lineage.internal.parse.Stretch;
 import dev.dbtdiff.lineage.internal.parse.Term;
 import dev.dbtdiff.lineage.internal.parse.Terms;
+import dev.dbtdiff.lineage.internal.parse.TokenRange;
 import dev.dbtdiff.lineage.internal.parse.Tokens;
 import dev.dbtdiff.lineage.internal.text.Syntax;
 import dev.dbtdiff.lineage.internal.text.Token;
@@ -16,23 +16,23 @@ import java.util.Set;
 
 /** The items of one SELECT, with stars spread out. Each alias becomes visible to the items after it. */
 final class SelectList {
-    record Item(Field field, Worked worked) {}
+    record Item(Field field, ResolvedExpression worked) {}
 
     final List<Item> items = new ArrayList<>();
-    final List<Unlisted> unlisted = new ArrayList<>();
+    final List<UnknownColumns> unlisted = new ArrayList<>();
 
     private final Resolver resolver;
     private final Tokens tokens;
-    private final ValueMaker values;
+    private final ValueFactory values;
     private final NameScope scope;
 
-    SelectList(List<Stretch> written, NameScope scope, Resolver resolver) {
+    SelectList(List<TokenRange> written, NameScope scope, Resolver resolver) {
         this.resolver = resolver;
         this.tokens = resolver.tokens;
         this.values = resolver.values;
         this.scope = scope;
         if (written.isEmpty()) {
-            scope.visible.listed.forEach(field -> items.add(new Item(field, Worked.column(field.value()))));
+            scope.visible.listed.forEach(field -> items.add(new Item(field, ResolvedExpression.column(field.value()))));
             spread(scope.visible, Set.of());
         }
         written.forEach(this::read);
@@ -51,7 +51,7 @@ final class SelectList {
         return items.get(index);
     }
 
-    private void read(Stretch item) {
+    private void read(TokenRange item) {
         int first = item.from();
         int last = item.to() - 1;
         int star =
@@ -74,21 +74,21 @@ final class SelectList {
             if (terms.get(terms.size() - 1).role() == Term.Role.ALIAS) {
                 aliased(item.endingAt(last), last);
             } else {
-                Worked worked = Expression.of(item, scope, Place.VALUE, resolver);
+                ResolvedExpression worked = Expression.of(item, scope, Place.VALUE, resolver);
                 items.add(new Item(withoutAlias(item, terms, worked.value()), worked));
             }
         }
     }
 
-    private void aliased(Stretch expression, int alias) {
-        Worked worked = Expression.of(expression, scope, Place.VALUE, resolver);
+    private void aliased(TokenRange expression, int alias) {
+        ResolvedExpression worked = Expression.of(expression, scope, Place.VALUE, resolver);
         Field field = Field.named(tokens, alias, worked.value());
         items.add(new Item(field, worked));
         scope.aliases.put(field.key(), worked);
     }
 
     /** A column keeps its name. Anything else may be called after the first name in it: its function, or what it casts. */
-    private Field withoutAlias(Stretch item, List<Term> terms, Value value) {
+    private Field withoutAlias(TokenRange item, List<Term> terms, Value value) {
         if (tokens.at(item.from()).isName() && tokens.afterName(item.from()) == item.to() && !value.parts.isEmpty()) {
             return Field.named(tokens, item.to() - 1, value);
         }
@@ -101,7 +101,7 @@ final class SelectList {
         return Field.unnamed(tokens.syntax(), value, likely);
     }
 
-    private void star(Stretch item, int star) {
+    private void star(TokenRange item, int star) {
         FieldList source = scope.visible;
         if (star > item.from()) {
             NameScope.Table table = resolver.names.table(item.endingAt(star - 1), scope);
@@ -117,7 +117,7 @@ final class SelectList {
         for (Field field : source.listed) {
             if (!touched.contains(field.key())) {
                 Value copy = values.copy(field.value(), field.key(), item.endingAt(star + 1));
-                items.add(new Item(field.with(copy), Worked.column(copy)));
+                items.add(new Item(field.with(copy), ResolvedExpression.column(copy)));
             } else if (modifiers.changed.containsKey(field.key()) && placed.add(field.key())) {
                 items.add(modifiers.changed.get(field.key()));
             }
@@ -142,7 +142,7 @@ final class SelectList {
         final Set<String> excluded = new HashSet<>();
         final Map<String, Item> changed = new LinkedHashMap<>();
 
-        Modifiers(FieldList source, Stretch written) {
+        Modifiers(FieldList source, TokenRange written) {
             for (int i = written.from(); i < written.to(); ) {
                 Token word = tokens.at(i);
                 boolean excludes = word.is("exclude") || word.is("except");
@@ -153,26 +153,26 @@ final class SelectList {
                 if (end > written.to() || !(excludes || word.is("replace") || word.is("rename"))) {
                     throw tokens.unsupported("a star", i);
                 }
-                for (Stretch entry : tokens.split(bracketed ? tokens.inside(i + 1) : new Stretch(i + 1, end))) {
+                for (TokenRange entry : tokens.split(bracketed ? tokens.inside(i + 1) : new TokenRange(i + 1, end))) {
                     read(word, entry, source);
                 }
                 i = end;
             }
         }
 
-        private void read(Token word, Stretch entry, FieldList source) {
+        private void read(Token word, TokenRange entry, FieldList source) {
             int last = entry.to() - 1;
             boolean aliased = entry.size() > 2 && tokens.at(last - 1).is("as");
             if (word.is("replace") && aliased) {
-                Worked worked = Expression.of(entry.endingAt(last - 1), scope, Place.VALUE, resolver);
+                ResolvedExpression worked = Expression.of(entry.endingAt(last - 1), scope, Place.VALUE, resolver);
                 changed.put(
                         tokens.key(last),
                         new Item(resolver.names.in(source, last).with(worked.value()), worked));
             } else if (word.is("rename") && aliased && entry.size() == 3) {
                 String key = tokens.key(entry.from());
-                Worked worked = changed.containsKey(key)
+                ResolvedExpression worked = changed.containsKey(key)
                         ? changed.get(key).worked()
-                        : Worked.column(values.copy(
+                        : ResolvedExpression.column(values.copy(
                                 resolver.names.in(source, entry.from()).value(), key, entry));
                 changed.put(key, new Item(Field.named(tokens, last, worked.value()), worked));
             } else if (!word.is("replace") && !word.is("rename") && entry.size() == 1) {

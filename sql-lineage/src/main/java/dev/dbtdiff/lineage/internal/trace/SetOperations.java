@@ -1,7 +1,7 @@
 package dev.dbtdiff.lineage.internal.trace;
 
 import dev.dbtdiff.lineage.internal.parse.Query.Operator;
-import dev.dbtdiff.lineage.internal.parse.Untraceable;
+import dev.dbtdiff.lineage.internal.parse.UntraceableSqlException;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashSet;
@@ -12,7 +12,7 @@ import java.util.Set;
 final class SetOperations {
     private SetOperations() {}
 
-    static Rowset combine(List<Rowset> branches, List<Operator> operators, ValueMaker values) {
+    static Rowset combine(List<Rowset> branches, List<Operator> operators, ValueFactory values) {
         if (branches.stream().allMatch(branch -> branch.fields().isOneStar())
                 && operators.stream().allMatch(operator -> operator.words().matches("union( all)?"))) {
             return ofStars(branches, operators, values);
@@ -29,7 +29,8 @@ final class SetOperations {
             values.spend((long) heads.size() + branch.all().size());
             if (!operator.words().endsWith("by name")) {
                 if (branch.listed.size() != heads.size()) {
-                    throw new Untraceable("the branches of a set operation have different numbers of columns");
+                    throw new UntraceableSqlException(
+                            "the branches of a set operation have different numbers of columns");
                 }
                 for (int column = 0; column < heads.size(); column++) {
                     columns.get(column).add(branch.listed.get(column).value());
@@ -60,12 +61,12 @@ final class SetOperations {
         return result(new FieldList(fields, List.of()), stacked, branches, operators, values);
     }
 
-    private static Rowset ofStars(List<Rowset> branches, List<Operator> operators, ValueMaker values) {
+    private static Rowset ofStars(List<Rowset> branches, List<Operator> operators, ValueFactory values) {
         List<Value> others = branches.stream()
                 .skip(1)
                 .map(branch -> branch.fields().row(values))
                 .toList();
-        Unlisted all = branches.get(0).fields().unlisted.get(0).over(others, values);
+        UnknownColumns all = branches.get(0).fields().unlisted.get(0).over(others, values);
         return result(new FieldList(List.of(), List.of(all)), List.of(all.all(values)), branches, operators, values);
     }
 
@@ -75,7 +76,7 @@ final class SetOperations {
             List<Value> compared,
             List<Rowset> branches,
             List<Operator> operators,
-            ValueMaker values) {
+            ValueFactory values) {
         List<Value> rows = new ArrayList<>(List.of(branches.get(0).rows()));
         for (int i = 1; i < branches.size(); i++) {
             rows.add(values.step(
@@ -95,7 +96,7 @@ final class SetOperations {
     }
 
     /** No value comes from the right of EXCEPT. */
-    private static Value kept(List<Value> column, Value stacked, List<Operator> operators, ValueMaker values) {
+    private static Value kept(List<Value> column, Value stacked, List<Operator> operators, ValueFactory values) {
         List<Value> kept = new ArrayList<>(List.of(column.get(0)));
         for (int i = 1; i < column.size(); i++) {
             if (!operators.get(i - 1).words().startsWith("except")) {

@@ -23,7 +23,7 @@ final class TableFunction {
     private final Value call;
     private final String function;
     private final Tokens tokens;
-    private final ValueMaker values;
+    private final ValueFactory values;
 
     TableFunction(Value call, String function, Resolver resolver) {
         this.call = call;
@@ -47,13 +47,13 @@ final class TableFunction {
             fields.add(Field.unnamed(
                     tokens.syntax(), column(0), own, function, function.startsWith("json") ? "value" : own));
         } else {
-            return new FieldList(List.of(), List.of(Unlisted.ofFunction(call)));
+            return new FieldList(List.of(), List.of(UnknownColumns.ofFunction(call)));
         }
         if (ordinality && names.size() < 2) {
             fields.add(Field.stored(stored("ordinality"), tokens.syntax(), column(fields.size())));
         }
         boolean mayHoldStructs = names.isEmpty() && function.equals("unnest");
-        return new FieldList(fields, mayHoldStructs ? List.of(Unlisted.ofStructFields(call)) : List.of())
+        return new FieldList(fields, mayHoldStructs ? List.of(UnknownColumns.ofStructFields(call)) : List.of())
                 .renamed(known == null ? List.of() : names, tokens);
     }
 

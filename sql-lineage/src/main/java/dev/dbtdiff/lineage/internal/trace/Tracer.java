@@ -1,7 +1,7 @@
 package dev.dbtdiff.lineage.internal.trace;
 
 import dev.dbtdiff.lineage.internal.parse.Tokens;
-import dev.dbtdiff.lineage.internal.parse.Untraceable;
+import dev.dbtdiff.lineage.internal.parse.UntraceableSqlException;
 import dev.dbtdiff.lineage.internal.text.SqlText;
 import dev.dbtdiff.lineage.internal.text.Syntax;
 import dev.dbtdiff.lineage.internal.text.UnreadableSql;
@@ -44,19 +44,19 @@ public final class Tracer {
 
     /** @param built the columns of the table made from it, if known. The query must give exactly those. */
     public Trace trace(String sql, List<String> built) {
-        return trace(sql, built, Surroundings.none());
+        return trace(sql, built, QueryContext.none());
     }
 
     /** A name that may belong to more than one table, since their columns are not known, counts as a column of each. */
     public Trace traceGenerously(String sql, List<String> built) {
-        Surroundings none = Surroundings.none();
-        return trace(sql, built, new Surroundings(none.ctes(), none.outer(), none.depth(), true));
+        QueryContext none = QueryContext.none();
+        return trace(sql, built, new QueryContext(none.ctes(), none.outer(), none.depth(), true));
     }
 
-    private Trace trace(String sql, List<String> built, Surroundings around) {
+    private Trace trace(String sql, List<String> built, QueryContext around) {
         try {
             Tokens tokens = new Tokens(SqlText.of(sql, syntax));
-            ValueMaker values = new ValueMaker(tokens);
+            ValueFactory values = new ValueFactory(tokens);
             Resolver resolver = new Resolver(tokens, values, new InputTables(tokens, values, ids, columns));
             Rowset result = resolver.query(tokens.statement(), around);
             FieldList fields = result.fields();
@@ -68,7 +68,7 @@ public final class Tracer {
                             .filter(more -> built.isEmpty())
                             .findFirst()
                             .map(more -> FieldList.needsNames(more).getMessage()));
-        } catch (UnreadableSql | Untraceable failure) {
+        } catch (UnreadableSql | UntraceableSqlException failure) {
             return new Trace.Unknown(String.valueOf(failure.getMessage()));
         }
     }
@@ -88,7 +88,7 @@ public final class Tracer {
     }
 
     /** By name, since a table that grows in place has its own order. What has no name of its own goes by position. */
-    private Map<String, Origin> asBuilt(FieldList fields, List<String> built, ValueMaker values) {
+    private Map<String, Origin> asBuilt(FieldList fields, List<String> built, ValueFactory values) {
         Map<String, Origin> named = new LinkedHashMap<>();
         Set<Field> taken = new HashSet<>();
         for (int i = 0; i < built.size(); i++) {
@@ -102,20 +102,22 @@ public final class Tracer {
                     && (!atPlace.named() || fields.find(atPlace.key()).size() > 1)) {
                 field = atPlace;
             }
-            List<Unlisted> open = fields.mayHold(key);
+            List<UnknownColumns> open = fields.mayHold(key);
             if (field != null && taken.add(field)) {
                 named.put(name, new Origin(field.value()));
             } else if (open.size() == 1 && fields.listed.stream().allMatch(Field::named)) {
                 named.put(name, new Origin(open.get(0).column(name, key, values)));
             } else {
                 throw open.isEmpty()
-                        ? new Untraceable("its table has a column, " + name + ", that its SQL does not give")
+                        ? new UntraceableSqlException(
+                                "its table has a column, " + name + ", that its SQL does not give")
                         : FieldList.needsNames(open.get(0));
             }
         }
         for (Field field : fields.listed) {
             if (!taken.contains(field)) {
-                throw new Untraceable("its SQL gives a column, " + field.name() + ", that its table does not have");
+                throw new UntraceableSqlException(
+                        "its SQL gives a column, " + field.name() + ", that its table does not have");
             }
         }
         return named;

@@ -36,13 +36,13 @@ final class Value {
 
     /** Whether it only names another value. */
     boolean isCopy() {
-        return shape.startsWith(ValueMaker.COPY);
+        return shape.startsWith(ValueFactory.COPY);
     }
 
     /** Itself, without what says which table of a join, or which rows, it is taken from. */
     Value unplaced() {
         Value value = this;
-        while (value.shape.equals(ValueMaker.PLACED)) {
+        while (value.shape.equals(ValueFactory.PLACED)) {
             value = value.parts.get(0);
         }
         return value;

@@ -22,8 +22,8 @@ import java.util.function.Supplier;
 import java.util.stream.IntStream;
 
 /** Finds the columns whose values are all equal but not all written alike, by a checksum of each side's texts. */
-public final class Spellings {
-    private Spellings() {}
+public final class TextDifferences {
+    private TextDifferences() {}
 
     public static TableDiff addTo(TableDiff diff, Session session, Comparison comparison) {
         if (diff.rows().differing() > 0) {

@@ -7,7 +7,7 @@ import java.util.Optional;
 import java.util.Set;
 
 /** Tells one query that only reads from anything else. In doubt it objects. */
-final class ReadOnly {
+final class ReadOnlyCheck {
     private static final Set<String> STARTS = Vocabulary.of("select with values from");
     private static final Set<String> WRITES =
             Vocabulary.of("insert update delete merge truncate copy create drop alter call");
@@ -21,7 +21,7 @@ final class ReadOnly {
             pg_advisory_lock pg_advisory_xact_lock pg_try_advisory_lock postgres_execute mysql_execute
             query_to_xml""");
 
-    private ReadOnly() {}
+    private ReadOnlyCheck() {}
 
     static Optional<String> objection(SqlText text) {
         int first = 0;

@@ -15,7 +15,7 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Finds unsteady constructs by name. One list serves every warehouse, since none gives another's name a steady meaning. */
-final class UnsteadyWords {
+final class VolatileWords {
     /** These need no brackets. */
     private static final Map<String, Follows> KEYWORDS = table(Map.of(
             Follows.CLOCK,
@@ -52,7 +52,7 @@ final class UnsteadyWords {
     private static final Set<String> BEFORE_NAME = Vocabulary.of(". : as");
     private static final Set<String> FRAME_STARTS = Vocabulary.of("between unbounded current");
 
-    private UnsteadyWords() {}
+    private VolatileWords() {}
 
     static List<Unsteady> in(SqlText text) {
         int[] arguments = argumentCounts(text);

@@ -9,8 +9,9 @@ import java.util.List;
  * @param loose the columns that it reads outside any aggregate
  * @param rowMakers its calls that multiply rows
  */
-record Worked(Value value, boolean aggregates, boolean acrossRows, List<Value> loose, List<Value> rowMakers) {
-    static Worked column(Value value) {
-        return new Worked(value, false, false, List.of(value), List.of());
+record ResolvedExpression(
+        Value value, boolean aggregates, boolean acrossRows, List<Value> loose, List<Value> rowMakers) {
+    static ResolvedExpression column(Value value) {
+        return new ResolvedExpression(value, false, false, List.of(value), List.of());
     }
 }

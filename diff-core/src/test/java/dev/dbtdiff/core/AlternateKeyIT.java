@@ -16,7 +16,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 /** Keys that are found, where there is none or the declared one is a row number. */
-class SecondLookIT {
+class AlternateKeyIT {
 
     private static String rows(int count, String columns) {
         return "SELECT " + columns + " FROM (SELECT CAST(g AS bigint) AS i FROM generate_series(0, " + (count - 1)

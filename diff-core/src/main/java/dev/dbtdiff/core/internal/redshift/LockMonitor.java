@@ -1,6 +1,6 @@
 package dev.dbtdiff.core.internal.redshift;
 
-import dev.dbtdiff.core.internal.jdbc.Background;
+import dev.dbtdiff.core.internal.jdbc.DaemonThreads;
 import dev.dbtdiff.core.internal.jdbc.Session;
 import dev.dbtdiff.core.internal.sql.Sql;
 import java.sql.ResultSet;
@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * truncating it, and a single statement can read for many minutes. So a second session watches for a waiter, and ends
  * the diff's session, which then starts again. It runs only while some diff has been going for a moment.
  */
-final class LockLookout {
+final class LockMonitor {
     static final String BLOCKERS = "SELECT held.pid FROM pg_locks held JOIN pg_locks wanted"
             + " ON wanted.relation = held.relation AND wanted.\"database\" = held.\"database\""
             + " WHERE held.granted AND NOT wanted.granted AND wanted.pid <> held.pid"
@@ -29,27 +29,27 @@ final class LockLookout {
     private static final Duration REST_AFTER_FAILING = Duration.ofMinutes(1);
 
     private final RedshiftConnections connections;
-    private final List<Loan> loans = new ArrayList<>();
+    private final List<ConnectionLease> loans = new ArrayList<>();
     private boolean running;
     private long restUntil = System.nanoTime();
 
-    LockLookout(RedshiftConnections connections) {
+    LockMonitor(RedshiftConnections connections) {
         this.connections = connections;
     }
 
-    synchronized void watch(Loan loan) {
+    synchronized void watch(ConnectionLease loan) {
         loan.unwatched(resting());
         loans.add(loan);
         if (!running) {
             running = true;
-            Background.start("diff-lock-lookout", this::run);
+            DaemonThreads.start("diff-lock-lookout", this::run);
         }
     }
 
     private void run() {
-        SignedIn own = null;
-        for (List<Loan> current = next(); !current.isEmpty(); current = next()) {
-            List<Loan> lasting = current.stream()
+        OpenConnection own = null;
+        for (List<ConnectionLease> current = next(); !current.isEmpty(); current = next()) {
+            List<ConnectionLease> lasting = current.stream()
                     .filter(loan -> loan.ageNanos() >= INTERVAL.toNanos())
                     .toList();
             if (!lasting.isEmpty() && !resting()) {
@@ -65,14 +65,14 @@ final class LockLookout {
     }
 
     /** The open loans after a pause. Once it has returned none, another thread takes over. */
-    private List<Loan> next() {
+    private List<ConnectionLease> next() {
         try {
             Thread.sleep(INTERVAL.toMillis());
         } catch (InterruptedException interrupted) {
             // Nothing else knows this thread, and it ends with the last loan.
         }
         synchronized (this) {
-            loans.removeIf(Loan::ended);
+            loans.removeIf(ConnectionLease::ended);
             running = !loans.isEmpty();
             return List.copyOf(loans);
         }
@@ -88,15 +88,15 @@ final class LockLookout {
     }
 
     /** Returns the session to look through next time, or null if looking failed. */
-    private @Nullable SignedIn look(@Nullable SignedIn kept, List<Loan> lasting) {
-        SignedIn own = kept;
+    private @Nullable OpenConnection look(@Nullable OpenConnection kept, List<ConnectionLease> lasting) {
+        OpenConnection own = kept;
         try {
             if (own == null) {
                 own = connections.take(lasting.get(0).control());
                 own.waitAtMost(LONGEST_LOOK);
             }
             Set<Integer> blocking = blocking(own, lasting);
-            for (Loan loan : lasting) {
+            for (ConnectionLease loan : lasting) {
                 if (blocking.contains(loan.pid()) && loan.giveWay()) {
                     own.execute("SELECT pg_terminate_backend(" + loan.pid() + ")");
                 }
@@ -110,7 +110,7 @@ final class LockLookout {
         }
     }
 
-    private static Set<Integer> blocking(SignedIn own, List<Loan> lasting) throws SQLException {
+    private static Set<Integer> blocking(OpenConnection own, List<ConnectionLease> lasting) throws SQLException {
         String ours = Sql.list(lasting, loan -> String.valueOf(loan.pid()));
         try (Statement statement = own.connection().createStatement();
                 ResultSet rows = statement.executeQuery(BLOCKERS + " AND held.pid IN (" + ours + ")")) {
@@ -122,7 +122,7 @@ final class LockLookout {
         }
     }
 
-    private void release(SignedIn own) {
+    private void release(OpenConnection own) {
         try {
             connections.keep(own);
         } catch (SQLException broken) {

@@ -6,4 +6,4 @@ package dev.dbtdiff.core.internal.compare;
  *
  * @param direct whether the rows can be had without a scan
  */
-public record Whereabouts(String production, String pr, boolean direct) {}
+public record RowLocations(String production, String pr, boolean direct) {}

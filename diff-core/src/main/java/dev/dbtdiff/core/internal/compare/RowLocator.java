@@ -13,13 +13,13 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** Notes where some of a join's pairs are: by address if both sides are tables that have them, else by bucket. */
-record RowMarker(KeyedRows rows, @Nullable RowAddresses addresses) {
+record RowLocator(KeyedRows rows, @Nullable RowAddresses addresses) {
     private static final int BUCKETS = 1 << 24;
 
-    static RowMarker withAddresses(Session session, KeyedRows rows) {
+    static RowLocator withAddresses(Session session, KeyedRows rows) {
         Comparison comparison = rows.comparison();
         RowAddresses production = session.addresses(comparison.production().source());
-        return new RowMarker(
+        return new RowLocator(
                 rows,
                 production == null ? null : session.addresses(comparison.pr().source()));
     }
@@ -36,7 +36,7 @@ record RowMarker(KeyedRows rows, @Nullable RowAddresses addresses) {
 
     /** Null if there were no such pairs. */
     @Nullable
-    Whereabouts read(List<QueryBatch.Row> answers) {
+    RowLocations read(List<QueryBatch.Row> answers) {
         IntFunction<String> list = cell -> answers.stream()
                 .map(row -> row.text(cell))
                 .filter(Objects::nonNull)
@@ -49,6 +49,6 @@ record RowMarker(KeyedRows rows, @Nullable RowAddresses addresses) {
         String address = addresses.of(ReadableSource.ALIAS);
         return first.isEmpty() && second.isEmpty()
                 ? null
-                : new Whereabouts(addresses.isIn(address, first), addresses.isIn(address, second), true);
+                : new RowLocations(addresses.isIn(address, first), addresses.isIn(address, second), true);
     }
 }

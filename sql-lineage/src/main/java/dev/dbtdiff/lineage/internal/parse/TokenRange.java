@@ -1,7 +1,7 @@
 package dev.dbtdiff.lineage.internal.parse;
 
 /** Neighbouring tokens, by index: {@code from} is the first, and {@code to} the one after the last. */
-public record Stretch(int from, int to) {
+public record TokenRange(int from, int to) {
     public int size() {
         return to - from;
     }
@@ -10,11 +10,11 @@ public record Stretch(int from, int to) {
         return to <= from;
     }
 
-    public Stretch startingAt(int index) {
-        return new Stretch(index, to);
+    public TokenRange startingAt(int index) {
+        return new TokenRange(index, to);
     }
 
-    public Stretch endingAt(int index) {
-        return new Stretch(from, index);
+    public TokenRange endingAt(int index) {
+        return new TokenRange(from, index);
     }
 }

@@ -5,10 +5,10 @@ import dev.dbtdiff.core.Sides;
 import dev.dbtdiff.core.internal.jdbc.QueryBatch;
 import dev.dbtdiff.core.internal.jdbc.Session;
 import dev.dbtdiff.core.internal.jdbc.SharedScan;
+import dev.dbtdiff.core.internal.sql.Aggregation;
 import dev.dbtdiff.core.internal.sql.ColumnType;
 import dev.dbtdiff.core.internal.sql.Dialect;
 import dev.dbtdiff.core.internal.sql.DiffSide;
-import dev.dbtdiff.core.internal.sql.Recipe;
 import dev.dbtdiff.core.internal.sql.Sql;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -31,7 +31,7 @@ import org.jspecify.annotations.Nullable;
  * @param suspects how many rows of both sides have such a key
  * @param settled whether {@code found} is already right, since no suspect has rows to compare with each other
  */
-record HashTally(RowTotals totals, Differences found, long suspects, boolean settled) {
+record KeyHashes(RowTotals totals, Differences found, long suspects, boolean settled) {
 
     /** Enough for a short list to leave out nearly every other row. */
     private static final int BUCKETS = 1 << 18;
@@ -47,7 +47,7 @@ record HashTally(RowTotals totals, Differences found, long suspects, boolean set
     private static final String SUSPECT = "(@n0 <> @n1 OR @balance <> 0)";
 
     /** @param known the totals, if they have been taken already */
-    static HashTally take(Session session, KeyedRows rows, @Nullable RowTotals known) {
+    static KeyHashes take(Session session, KeyedRows rows, @Nullable RowTotals known) {
         Comparison comparison = rows.comparison();
         Dialect dialect = comparison.dialect();
         Map<String, Function<DiffSide, String>> items = new LinkedHashMap<>();
@@ -108,8 +108,8 @@ record HashTally(RowTotals totals, Differences found, long suspects, boolean set
                 both.apply("keys"));
         String listed =
                 answer.stream().map(row -> row.text(0)).filter(Objects::nonNull).collect(Collectors.joining(","));
-        Whereabouts where = listed.isEmpty() ? null : rows.inBuckets(buckets, listed);
-        return new HashTally(
+        RowLocations where = listed.isEmpty() ? null : rows.inBuckets(buckets, listed);
+        return new KeyHashes(
                 totals,
                 new Differences(counts, Map.of(), sum.applyAsLong("repeats") > 0, where, where),
                 sum.applyAsLong("suspects"),
@@ -139,10 +139,10 @@ record HashTally(RowTotals totals, Differences found, long suspects, boolean set
     }
 
     /** Its rows have the suspects' buckets in the first cell, if they are few, and then the sums, in just one row. */
-    private static Recipe recipe(
+    private static Aggregation recipe(
             SharedScan scan, KeyedRows rows, Map<String, String> sums, int buckets, @Nullable String list) {
         List<String> keys = rows.keyNames("@");
-        Recipe.Builder recipe = Recipe.from(
+        Aggregation.Builder recipe = Aggregation.from(
                         null,
                         Stream.concat(keys.stream(), Stream.of("@side", "@h")).toList())
                 .groupBy(keys)
@@ -166,11 +166,11 @@ record HashTally(RowTotals totals, Differences found, long suspects, boolean set
         }
         String few = "@listed <= " + MAX_LISTED;
         recipe.compute()
-                .as("@listed", "COUNT(@bucket)" + Recipe.OVER_QUESTION)
-                .as("@place", "ROW_NUMBER() OVER (PARTITION BY " + Recipe.QUESTION + " ORDER BY @bucket)");
+                .as("@listed", "COUNT(@bucket)" + Aggregation.OVER_QUESTION)
+                .as("@place", "ROW_NUMBER() OVER (PARTITION BY " + Aggregation.QUESTION + " ORDER BY @bucket)");
         cells.add("CASE WHEN " + few + " THEN " + scan.count("@bucket") + " END");
         sums.keySet().forEach(name -> {
-            recipe.as("@all_" + name, "SUM(@" + name + ")" + Recipe.OVER_QUESTION);
+            recipe.as("@all_" + name, "SUM(@" + name + ")" + Aggregation.OVER_QUESTION);
             cells.add("CASE WHEN @place = 1 THEN " + scan.count("@all_" + name) + " END");
         });
         return recipe.answer("(@place = 1 OR " + few + ")", cells);

@@ -6,15 +6,15 @@ package dev.dbtdiff.core.internal.explain;
  *
  * @param step the rows from which a group is always kept
  */
-record Thinning(int step) {
+record WeightedSampling(int step) {
 
-    static final Thinning NONE = new Thinning(1);
+    static final WeightedSampling NONE = new WeightedSampling(1);
 
     private static final long MAX_EXACT_ROWS = 100_000;
     private static final long KEPT = 10_000;
 
-    static Thinning of(long rows) {
-        return rows <= MAX_EXACT_ROWS ? NONE : new Thinning((int) Math.min(rows / KEPT, 1 << 30));
+    static WeightedSampling of(long rows) {
+        return rows <= MAX_EXACT_ROWS ? NONE : new WeightedSampling((int) Math.min(rows / KEPT, 1 << 30));
     }
 
     boolean thins() {

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * @param keep the condition on the rows to answer with
  * @param cells the text of each
  */
-public record Recipe(
+public record Aggregation(
         @Nullable ColumnType type,
         List<String> inputs,
         List<Stage> stages,
@@ -71,11 +71,11 @@ public record Recipe(
             return this;
         }
 
-        public Recipe answer(String keep, List<String> cells) {
+        public Aggregation answer(String keep, List<String> cells) {
             int last = stages.size() - 1;
             return stages.get(last) instanceof Compute windows
-                    ? new Recipe(type, inputs, stages.subList(0, last), windows.columns(), keep, cells)
-                    : new Recipe(type, inputs, stages, Map.of(), keep, cells);
+                    ? new Aggregation(type, inputs, stages.subList(0, last), windows.columns(), keep, cells)
+                    : new Aggregation(type, inputs, stages, Map.of(), keep, cells);
         }
     }
 }

@@ -3,9 +3,9 @@ package dev.dbtdiff.core.internal.compare;
 import dev.dbtdiff.core.internal.jdbc.SharedScan;
 
 /** Has questions about the differing rows, which can ride along with their counting and so save a read. */
-public interface Passenger {
+public interface ExtraQuestions {
 
-    Passenger NOBODY = new Passenger() {
+    ExtraQuestions NOBODY = new ExtraQuestions() {
         @Override
         public void board(SharedScan differing) {}
 

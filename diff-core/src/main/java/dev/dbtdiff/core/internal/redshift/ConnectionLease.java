@@ -9,8 +9,8 @@ import java.sql.Statement;
 import org.jspecify.annotations.Nullable;
 
 /** One diff's use of a connection. Its transaction is never committed, so nothing that it did can last. */
-final class Loan {
-    private final SignedIn signedIn;
+final class ConnectionLease {
+    private final OpenConnection signedIn;
     private final QueryControl control;
     private final RedshiftConnections lender;
     private final long start = System.nanoTime();
@@ -21,7 +21,7 @@ final class Loan {
     private volatile boolean unwatched;
     private boolean hasTemporaryTables;
 
-    Loan(SignedIn signedIn, QueryControl control, RedshiftConnections lender) {
+    ConnectionLease(OpenConnection signedIn, QueryControl control, RedshiftConnections lender) {
         this.signedIn = signedIn;
         this.control = control;
         this.lender = lender;
@@ -85,7 +85,7 @@ final class Loan {
         try {
             return call.proceed();
         } catch (SQLException error) {
-            throw gaveWay ? new RedshiftDiagnosis.GaveWay(error) : error;
+            throw gaveWay ? new RedshiftDiagnosis.YieldedToWriter(error) : error;
         }
     }
 
@@ -98,7 +98,7 @@ final class Loan {
         }
         Connection connection = signedIn.connection();
         try {
-            signedIn.waitAtMost(SignedIn.BRIEFLY);
+            signedIn.waitAtMost(OpenConnection.BRIEFLY);
             connection.rollback();
             connection.setAutoCommit(true);
             // A cancellation that is still on its way would strike the next diff.

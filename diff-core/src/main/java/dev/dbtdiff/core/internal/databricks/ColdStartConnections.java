@@ -2,8 +2,8 @@ package dev.dbtdiff.core.internal.databricks;
 
 import dev.dbtdiff.core.DiffException;
 import dev.dbtdiff.core.QueryControl;
-import dev.dbtdiff.core.internal.jdbc.Background;
 import dev.dbtdiff.core.internal.jdbc.ConnectionSource;
+import dev.dbtdiff.core.internal.jdbc.DaemonThreads;
 import dev.dbtdiff.core.internal.jdbc.Failures;
 import dev.dbtdiff.core.internal.jdbc.Session;
 import java.sql.Connection;
@@ -21,12 +21,12 @@ import java.util.function.Supplier;
  * Opening a session wakes compute that has stopped, which takes up to several minutes. The driver sleeps and tries again
  * meanwhile, so it does that on another thread, while this one heeds the diff's time limit and its cancellation.
  */
-final class WakingConnections implements ConnectionSource {
+final class ColdStartConnections implements ConnectionSource {
     private final ConnectionSource driver;
     private final Supplier<List<String>> setUp;
 
     /** @param setUp the statements that a new session needs */
-    WakingConnections(ConnectionSource driver, Supplier<List<String>> setUp) {
+    ColdStartConnections(ConnectionSource driver, Supplier<List<String>> setUp) {
         this.driver = driver;
         this.setUp = setUp;
     }
@@ -35,7 +35,7 @@ final class WakingConnections implements ConnectionSource {
     public Connection open(QueryControl control) throws SQLException {
         CompletableFuture<Connection> opened = new CompletableFuture<>();
         FutureTask<Boolean> opening = new FutureTask<>(() -> openInto(opened, control), true);
-        Background.start("databricks-open", opening);
+        DaemonThreads.start("databricks-open", opening);
         try (var unused = control.cancellation().onCancel(() -> opened.cancel(false))) {
             return opened.orTimeout(TimeUnit.NANOSECONDS.convert(control.timeout()), TimeUnit.NANOSECONDS)
                     .get();

@@ -24,7 +24,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Counts the rows again on another key, where there is none or the declared one was merely renumbered. */
-final class SecondLook {
+final class AlternateKeyDiff {
     /** Text seldom lands on another row's value by chance, so an account that rests on it may be a little longer. */
     private static final double TEXT_ALLOWANCE = 1.2;
 
@@ -32,7 +32,7 @@ final class SecondLook {
             Pattern.compile("(?i)(.*_)?(rank\\w*|position|pos|place|nth|seq\\w*|rn|row_?num\\w*|index|idx)(_.*)?");
 
     /** The rows on another key, with what has been found out about them on the way. */
-    record Second(CountedRows counted, Explanation explanation) {}
+    record Recount(CountedRows counted, Explanation explanation) {}
 
     private final Session session;
     private final RowCounter counter;
@@ -42,7 +42,7 @@ final class SecondLook {
     private final RowCounts rows;
     private final KeySearch search;
 
-    SecondLook(Session session, RowCounter counter, CountedRows counted, KeySearch search) {
+    AlternateKeyDiff(Session session, RowCounter counter, CountedRows counted, KeySearch search) {
         this.session = session;
         this.counter = counter;
         this.counted = counted;
@@ -57,7 +57,7 @@ final class SecondLook {
         return comparison.key().isEmpty() && rows.added() > 0 && rows.removed() > 0;
     }
 
-    Optional<Second> withoutAKey() {
+    Optional<Recount> withoutAKey() {
         return search.find(
                 counted.totals().rows(),
                 column -> true,
@@ -67,7 +67,7 @@ final class SecondLook {
     }
 
     /** A likely key needs no rivals if it pairs most of the rows that differ. */
-    private Optional<Second> ifConvincing(List<ComparedColumn> key) {
+    private Optional<Recount> ifConvincing(List<ComparedColumn> key) {
         return count(key, null).filter(second -> {
             RowCounts keyed = second.counted().found().rows();
             return 2 * keyed.modified() > Math.min(rows.added(), rows.removed())
@@ -87,7 +87,7 @@ final class SecondLook {
      *
      * @param movable the changed columns that it could have moved
      */
-    Optional<Second> renumbered(ComparedColumn number, Map<ComparedColumn, ColumnValues> movable) {
+    Optional<Recount> renumbered(ComparedColumn number, Map<ComparedColumn, ColumnValues> movable) {
         long paired = rows.modified() + rows.unchanged();
         Map<ComparedColumn, ColumnValues> moving = new LinkedHashMap<>();
         for (ComparedColumn column : first.changed(comparison)) {
@@ -101,7 +101,7 @@ final class SecondLook {
         if (!suspect || !(otherNumbers || hasNoGaps(number))) {
             return Optional.empty();
         }
-        Function<List<ComparedColumn>, Optional<Second>> ifPlainer = key -> count(key, number)
+        Function<List<ComparedColumn>, Optional<Recount>> ifPlainer = key -> count(key, number)
                 .filter(second -> isPlainer(key, second.counted().found()));
         return search.find(
                 counted.totals().rows(),
@@ -133,7 +133,7 @@ final class SecondLook {
         return !companions.isEmpty() && MovedRows.seen(session, counted, List.copyOf(moving.keySet()), companions);
     }
 
-    private boolean pairsAsMany(Second second) {
+    private boolean pairsAsMany(Recount second) {
         RowCounts keyed = second.counted().found().rows();
         return keyed.added() + keyed.removed() <= rows.added() + rows.removed();
     }
@@ -150,11 +150,11 @@ final class SecondLook {
         return answer.get().count(0) == 1;
     }
 
-    private Optional<Second> count(List<ComparedColumn> key, @Nullable ComparedColumn dropped) {
+    private Optional<Recount> count(List<ComparedColumn> key, @Nullable ComparedColumn dropped) {
         Comparison keyed = comparison.on(key, dropped);
         Explanation explanation = new Explanation(session, keyed, counter.frugal());
         return counter.onUniqueKey(keyed, counted, explanation.passenger())
-                .map(second -> new Second(second, explanation));
+                .map(second -> new Recount(second, explanation));
     }
 
     /** Whether fewer cells differ on the found key, counting each row that has a new number as one. */

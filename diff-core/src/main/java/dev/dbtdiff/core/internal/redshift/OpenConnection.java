@@ -14,16 +14,17 @@ import java.util.regex.Pattern;
  *
  * @param pid the number by which the server knows its session
  */
-record SignedIn(Connection connection, int pid) {
+record OpenConnection(Connection connection, int pid) {
     /** Ample for a statement that only the leader node works on. */
     static final Duration BRIEFLY = Duration.ofSeconds(5);
 
     private static final Pattern DATE_ORDER =
             Pattern.compile("datestyle=[^=]*?\\b(DMY|MDY|YMD)\\b", Pattern.CASE_INSENSITIVE);
 
-    static SignedIn prepare(Connection connection) throws SQLException {
+    static OpenConnection prepare(Connection connection) throws SQLException {
         try {
-            SignedIn signedIn = new SignedIn(connection, Integer.parseInt(value(connection, "pg_backend_pid()")));
+            OpenConnection signedIn =
+                    new OpenConnection(connection, Integer.parseInt(value(connection, "pg_backend_pid()")));
             signedIn.restoreDateOrder();
             connection.setTransactionIsolation(Connection.TRANSACTION_SERIALIZABLE);
             return signedIn;

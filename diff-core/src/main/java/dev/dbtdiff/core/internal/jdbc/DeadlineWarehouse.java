@@ -27,14 +27,14 @@ import java.util.function.Function;
  * Stops waiting for a request that outlives its time limit or its cancellation. On a dead network a driver can block
  * in any call, even in the ones that cancel and close, so each request runs on a thread that can be left behind.
  */
-public final class AbandoningWarehouse implements Warehouse {
+public final class DeadlineWarehouse implements Warehouse {
     /** Leaves the request time to end in good order, by cancelling its statement and then cutting its connection. */
     public static final Duration PATIENCE = Watchdog.GRACE.multipliedBy(2);
 
     private final Warehouse warehouse;
     private final Duration patience;
 
-    public AbandoningWarehouse(Warehouse warehouse, Duration patience) {
+    public DeadlineWarehouse(Warehouse warehouse, Duration patience) {
         this.warehouse = warehouse;
         this.patience = patience;
     }
@@ -87,7 +87,7 @@ public final class AbandoningWarehouse implements Warehouse {
     @Override
     public void close() {
         FutureTask<Boolean> closing = new FutureTask<>(warehouse::close, true);
-        Background.start("diff-close", closing);
+        DaemonThreads.start("diff-close", closing);
         try {
             result(closing);
         } catch (TimeoutException unanswered) {
@@ -113,7 +113,7 @@ public final class AbandoningWarehouse implements Warehouse {
             if (Thread.currentThread().isInterrupted()) {
                 throw Failures.cancelled();
             }
-            Background.start("diff-request", task);
+            DaemonThreads.start("diff-request", task);
             try {
                 woken.await(TimeUnit.NANOSECONDS.convert(control.timeout()), TimeUnit.NANOSECONDS);
             } catch (InterruptedException interrupted) {

@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * @param byNameOnly whether they most likely do not exist, so that a star leaves them out
  * @param stacked the whole rows of the tables that a set operation puts under them
  */
-record Unlisted(
+record UnknownColumns(
         @Nullable String relation,
         Value whole,
         String place,
@@ -25,56 +25,56 @@ record Unlisted(
         Set<String> proven,
         boolean byNameOnly,
         List<Value> stacked) {
-    static Unlisted ofFunction(Value call) {
-        return new Unlisted(null, call, "", Set.of(), new HashSet<>(), false, List.of());
+    static UnknownColumns ofFunction(Value call) {
+        return new UnknownColumns(null, call, "", Set.of(), new HashSet<>(), false, List.of());
     }
 
-    static Unlisted ofStructFields(Value call) {
-        return new Unlisted(null, call, "", Set.of(), new HashSet<>(), true, List.of());
+    static UnknownColumns ofStructFields(Value call) {
+        return new UnknownColumns(null, call, "", Set.of(), new HashSet<>(), true, List.of());
     }
 
-    Value column(String name, String key, ValueMaker values) {
+    Value column(String name, String key, ValueFactory values) {
         Value value = relation == null
                 ? values.step("field " + key, null, whole)
                 : values.input(new InputColumn(relation, name), key);
         return placed(value, values);
     }
 
-    Value all(ValueMaker values) {
+    Value all(ValueFactory values) {
         values.spend(hidden.size());
         return values.placed(
                 placed(whole, values),
                 values.digest(List.of(place, hidden.stream().sorted().toList().toString())));
     }
 
-    Unlisted placed(String further, ValueMaker values) {
+    UnknownColumns placed(String further, ValueFactory values) {
         values.spend(1);
-        return new Unlisted(
+        return new UnknownColumns(
                 relation, whole, values.digest(List.of(place, further)), hidden, proven, byNameOnly, stacked);
     }
 
     /** Which column of the others stands under which of these is not known, so each takes in all of them. */
-    Unlisted over(List<Value> others, ValueMaker values) {
+    UnknownColumns over(List<Value> others, ValueFactory values) {
         List<Value> all = new ArrayList<>(stacked);
         all.addAll(others);
         values.spend(all.size());
-        return new Unlisted(relation, whole, place, hidden, proven, byNameOnly, all);
+        return new UnknownColumns(relation, whole, place, hidden, proven, byNameOnly, all);
     }
 
-    private Value placed(Value own, ValueMaker values) {
+    private Value placed(Value own, ValueFactory values) {
         Value value = stacked.isEmpty()
                 ? own
                 : values.step("stack", null, own, values.step("any of", null, stacked, List.of()));
         return place.isEmpty() ? value : values.placed(value, place);
     }
 
-    Unlisted without(Set<String> keys, ValueMaker values) {
+    UnknownColumns without(Set<String> keys, ValueFactory values) {
         if (keys.isEmpty()) {
             return this;
         }
         values.spend(hidden.size() + keys.size());
         Set<String> more = new HashSet<>(hidden);
         more.addAll(keys);
-        return new Unlisted(relation, whole, place, more, proven, byNameOnly, stacked);
+        return new UnknownColumns(relation, whole, place, more, proven, byNameOnly, stacked);
     }
 }

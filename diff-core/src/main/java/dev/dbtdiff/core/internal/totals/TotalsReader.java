@@ -15,7 +15,7 @@ import java.util.function.BiFunction;
 import java.util.function.Function;
 
 /** Totals both sides in one read. A bad measure or an overflow fails that statement, so it then asks again for what can be had. */
-public final class Totaller {
+public final class TotalsReader {
     /** Runs the steps in a request of their own, since a failed statement can end a transaction. */
     public interface Requests {
         TableTotals run(BiFunction<Session, Comparison, TableTotals> steps);
@@ -24,7 +24,7 @@ public final class Totaller {
     private final Requests requests;
     private final Diagnosis diagnosis;
 
-    public Totaller(Requests requests, Diagnosis diagnosis) {
+    public TotalsReader(Requests requests, Diagnosis diagnosis) {
         this.requests = requests;
         this.diagnosis = diagnosis;
     }

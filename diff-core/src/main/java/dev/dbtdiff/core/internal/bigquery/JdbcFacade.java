@@ -10,8 +10,8 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
 /** As much of JDBC as the engine uses, over one diff's jobs. */
-final class JdbcFace {
-    private JdbcFace() {}
+final class JdbcFacade {
+    private JdbcFacade() {}
 
     private interface Calls {
         @Nullable
@@ -74,7 +74,7 @@ final class JdbcFace {
 
     private static <T> T face(Class<T> type, Calls calls) {
         return type.cast(Proxy.newProxyInstance(
-                JdbcFace.class.getClassLoader(),
+                JdbcFacade.class.getClassLoader(),
                 new Class<?>[] {type},
                 (proxy, method, arguments) -> method.getDeclaringClass() == Object.class
                         ? method.invoke(calls, arguments)

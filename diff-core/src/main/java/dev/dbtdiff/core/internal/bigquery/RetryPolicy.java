@@ -15,7 +15,7 @@ import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /** Tries again after an error that passes, until the statement or the diff is stopped. */
-final class Patience {
+final class RetryPolicy {
     private static final List<Duration> PAUSES =
             List.of(Duration.ofMillis(100), Duration.ofSeconds(1), Duration.ofSeconds(4));
     private static final int MAX_CAUSES = 20;
@@ -27,7 +27,7 @@ final class Patience {
         T run() throws SQLException;
     }
 
-    Patience(QueryControl control) {
+    RetryPolicy(QueryControl control) {
         this.control = control;
     }
 

@@ -1,6 +1,6 @@
 package dev.dbtdiff.lineage.internal.trace;
 
-import dev.dbtdiff.lineage.internal.parse.Untraceable;
+import dev.dbtdiff.lineage.internal.parse.UntraceableSqlException;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.function.Supplier;
@@ -13,18 +13,18 @@ import org.jspecify.annotations.Nullable;
  * @param generous whether it only decides rows. A name that could mean several columns then counts as all of them, which
  *     can widen what an edit reaches but never names a wrong origin for a value.
  */
-record Surroundings(Ctes ctes, @Nullable NameScope outer, int depth, boolean generous) {
+record QueryContext(Ctes ctes, @Nullable NameScope outer, int depth, boolean generous) {
     private static final int MAX_DEPTH = 64;
 
-    static Surroundings none() {
-        return new Surroundings(new Ctes(null), null, 0, false);
+    static QueryContext none() {
+        return new QueryContext(new Ctes(null), null, 0, false);
     }
 
-    Surroundings deeper() {
+    QueryContext deeper() {
         if (depth == MAX_DEPTH) {
-            throw new Untraceable("its queries are nested more than " + MAX_DEPTH + " deep");
+            throw new UntraceableSqlException("its queries are nested more than " + MAX_DEPTH + " deep");
         }
-        return new Surroundings(new Ctes(ctes), outer, depth + 1, generous);
+        return new QueryContext(new Ctes(ctes), outer, depth + 1, generous);
     }
 
     /** The CTEs of one WITH. One that cannot be traced fails only when it is read. */

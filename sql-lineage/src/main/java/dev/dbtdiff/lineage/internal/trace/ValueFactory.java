@@ -1,8 +1,8 @@
 package dev.dbtdiff.lineage.internal.trace;
 
-import dev.dbtdiff.lineage.internal.parse.Stretch;
+import dev.dbtdiff.lineage.internal.parse.TokenRange;
 import dev.dbtdiff.lineage.internal.parse.Tokens;
-import dev.dbtdiff.lineage.internal.parse.Untraceable;
+import dev.dbtdiff.lineage.internal.parse.UntraceableSqlException;
 import dev.dbtdiff.lineage.internal.text.Digester;
 import dev.dbtdiff.lineage.internal.text.Unsteady;
 import java.util.Collection;
@@ -15,7 +15,7 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Makes the values of one query, and counts the work, so that no SQL can take long or fill the heap. */
-final class ValueMaker {
+final class ValueFactory {
     static final String COPY = "copy of ";
     static final String PLACED = "placed";
 
@@ -29,7 +29,7 @@ final class ValueMaker {
     private final NavigableMap<Integer, Unsteady> unsteadyAt = new TreeMap<>();
     private long steps;
 
-    ValueMaker(Tokens tokens) {
+    ValueFactory(Tokens tokens) {
         this.tokens = tokens;
         tokens.text().unsteady().forEach(found -> unsteadyAt.put(found.offset(), found));
     }
@@ -37,7 +37,7 @@ final class ValueMaker {
     void spend(long more) {
         steps += more;
         if (steps > MAX_STEPS) {
-            throw new Untraceable("it is too large to trace");
+            throw new UntraceableSqlException("it is too large to trace");
         }
     }
 
@@ -47,7 +47,7 @@ final class ValueMaker {
         return new Value(hash, Set.of(column), Set.of(), hash, List.of(), null);
     }
 
-    Value copy(Value of, String key, Stretch at) {
+    Value copy(Value of, String key, TokenRange at) {
         spend(STEPS_PER_VALUE + key.length() / CHARS_PER_STEP);
         return new Value(of.hash, of.inputs, of.unsteady, COPY + key, List.of(of), excerpt(at));
     }
@@ -59,16 +59,16 @@ final class ValueMaker {
         return new Value(hash, value.inputs, value.unsteady, PLACED, List.of(value), null);
     }
 
-    Value step(String shape, @Nullable Stretch at, Value... parts) {
+    Value step(String shape, @Nullable TokenRange at, Value... parts) {
         return step(shape, at, List.of(parts), List.of());
     }
 
-    Value step(String shape, @Nullable Stretch at, List<Value> parts, Collection<Unsteady> own) {
+    Value step(String shape, @Nullable TokenRange at, List<Value> parts, Collection<Unsteady> own) {
         return made(shape, at, parts, own, parts.stream().map(part -> part.hash).toList());
     }
 
     /** A step for which neither the order of its parts nor their repeats matter. */
-    Value set(String shape, @Nullable Stretch at, List<Value> parts) {
+    Value set(String shape, @Nullable TokenRange at, List<Value> parts) {
         return made(
                 shape,
                 at,
@@ -88,7 +88,7 @@ final class ValueMaker {
         return digester.finishShort();
     }
 
-    Collection<Unsteady> unsteadyIn(Stretch at) {
+    Collection<Unsteady> unsteadyIn(TokenRange at) {
         return at.isEmpty() || unsteadyAt.isEmpty()
                 ? List.of()
                 : unsteadyAt
@@ -99,7 +99,7 @@ final class ValueMaker {
     }
 
     private Value made(
-            String shape, @Nullable Stretch at, List<Value> parts, Collection<Unsteady> own, List<String> hashes) {
+            String shape, @Nullable TokenRange at, List<Value> parts, Collection<Unsteady> own, List<String> hashes) {
         spend(STEPS_PER_VALUE + parts.size() + shape.length() / CHARS_PER_STEP);
         digester.add("step").add(shape);
         hashes.forEach(digester::add);
@@ -133,7 +133,7 @@ final class ValueMaker {
         return all;
     }
 
-    private Excerpt excerpt(Stretch at) {
+    private Excerpt excerpt(TokenRange at) {
         return new Excerpt(tokens.at(at.from()).start(), tokens.at(at.to() - 1).end());
     }
 }
