@@ -157,11 +157,11 @@ public final class Ledger {
                 .toList();
         reached.addAll(Graph.reach(dropped, facts.production()::parents));
         facts.pr().nodes(reached).stream()
-                .flatMap(node -> Stream.ofNullable(facts.changes().pairing().earlierSelf(node)))
+                .flatMap(node -> Stream.ofNullable(facts.changes().pairing().predecessor(node)))
                 .toList()
                 .forEach(earlier -> reached.add(earlier.uniqueId()));
         if (facts.isPreview()) {
-            facts.readGraph().toTrace(reached).stream()
+            facts.readGraph().nodesToTrace(reached).stream()
                     .filter(id -> !id.startsWith("seed."))
                     .forEach(reached::add);
         }
@@ -174,7 +174,7 @@ public final class Ledger {
         return incrementalModels()
                 .filter(node -> !"microbatch".equals(node.configText("incremental_strategy")))
                 .flatMap(node -> Stream.of(
-                        node, Objects.requireNonNull(facts.changes().pairing().earlierSelf(node))))
+                        node, Objects.requireNonNull(facts.changes().pairing().predecessor(node))))
                 .map(Node::uniqueId)
                 .collect(Collectors.toSet());
     }
@@ -194,7 +194,7 @@ public final class Ledger {
         return dag.nodes().stream()
                 .filter(node -> facts.isBuilt(node)
                         && Project.materialization(node).equals("incremental")
-                        && facts.changes().pairing().earlierSelf(node) != null);
+                        && facts.changes().pairing().predecessor(node) != null);
     }
 
     /** Drift is counted and not explained, so the diff against production is explained only where it stands in for the effect. */
@@ -282,7 +282,7 @@ public final class Ledger {
         Predicate<String> passesOn = id -> facts.pr().nodes(List.of(id)).stream()
                 .anyMatch(node -> Dependencies.isBuilt(node)
                         ? state.passesOn(id)
-                        : !facts.changes().reaching(node).isEmpty()
+                        : !facts.changes().ownAndInherited(node).isEmpty()
                                 || facts.dependencies().builtParents(node).stream()
                                         .anyMatch(parent -> state.passesOn(parent.uniqueId())));
         return facts.production().nodes().stream()

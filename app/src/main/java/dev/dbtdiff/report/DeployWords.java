@@ -1,6 +1,6 @@
 package dev.dbtdiff.report;
 
-import dev.dbtdiff.gate.deploy.NextRunWords;
+import dev.dbtdiff.gate.deploy.NextRunWording;
 import dev.dbtdiff.gate.effect.Reason;
 import dev.dbtdiff.gate.verdict.Deploy;
 import dev.dbtdiff.gate.verdict.ModelReport;
@@ -66,7 +66,7 @@ public final class DeployWords {
         Deploy.SchemaChange columns = deploy.schemaChange();
         // A run that fails has a notice of its own.
         if (columns != null && columns.outcome() != Deploy.SchemaChange.Outcome.FAILS) {
-            sentences.add("its next run " + NextRunWords.columns(columns) + ".");
+            sentences.add("its next run " + NextRunWording.columns(columns) + ".");
         }
         boolean unknown = deploy.fullRefresh() == null;
         if (unknown) {

@@ -20,18 +20,18 @@ final class CommitFiles {
 
     private record Entry(String mode, String object, String name, Path path) {}
 
-    private final Scratch scratch;
+    private final TempWorkspace workspace;
     private final Path repository;
     private final Path destination;
     private final Path own;
     private final Set<Entry> unwritten = new LinkedHashSet<>();
 
     /** @param destination stands for the repository's root */
-    CommitFiles(Scratch scratch, Path repository, String commit, Path destination) throws IOException {
-        this.scratch = scratch;
+    CommitFiles(TempWorkspace workspace, Path repository, String commit, Path destination) throws IOException {
+        this.workspace = workspace;
         this.repository = repository;
         this.destination = destination;
-        this.own = scratch.newFolder("git");
+        this.own = workspace.newFolder("git");
         git("", "read-tree", commit);
         byte[] tree = Git.output(repository, "ls-tree", "-r", "-z", commit).orElseThrow();
         for (String line : new String(tree, StandardCharsets.UTF_8).split("\0", -1)) {
@@ -72,7 +72,7 @@ final class CommitFiles {
             } else if (entry.mode().equals(SUBMODULE)
                     && Files.exists(entry.path().resolve(".git"))) {
                 targets.addAll(
-                        new CommitFiles(scratch, entry.path(), entry.object(), written).write(List.of(entry.path())));
+                        new CommitFiles(workspace, entry.path(), entry.object(), written).write(List.of(entry.path())));
             }
         }
         return targets;
@@ -88,7 +88,7 @@ final class CommitFiles {
                 .redirectInput(Files.writeString(own.resolve("input"), input).toFile());
         git.environment().put("GIT_INDEX_FILE", own.resolve("index").toString());
         List<String> said = new ArrayList<>();
-        if (!scratch.run(git, said::add)) {
+        if (!workspace.run(git, said::add)) {
             throw new InputException("git cannot read the merge base in " + repository + ": " + String.join(" ", said)
                     + " Run `git fetch` there.");
         }

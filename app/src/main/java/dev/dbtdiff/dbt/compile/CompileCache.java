@@ -47,10 +47,10 @@ final class CompileCache {
                         .forEach(inputs::add);
         // The parse shows the rest: every model's and macro's code, and every setting.
         List<Path> packages = new ArrayList<>(List.of(copy));
-        packages.addAll(Folders.foldersIn(copy.resolve(Declarations.PACKAGES)));
+        packages.addAll(Folders.foldersIn(copy.resolve(PackageSettings.PACKAGES)));
         for (Path each : packages) {
-            List<String> paths = new ArrayList<>(Declarations.FILES);
-            paths.addAll(Declarations.in(each, jinja).paths());
+            List<String> paths = new ArrayList<>(PackageSettings.FILES);
+            paths.addAll(PackageSettings.in(each, jinja).paths());
             for (String path : paths) {
                 for (Path source : Folders.sources(each.resolve(path))) {
                     if (source.toString().matches("(?is).*\\.(ya?ml|md)")) {

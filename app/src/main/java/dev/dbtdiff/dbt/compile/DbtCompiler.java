@@ -29,7 +29,7 @@ public final class DbtCompiler implements AutoCloseable {
     private final @Nullable Path cacheRoot;
     private final Consumer<String> progress;
     private final Jinja jinja;
-    private final Scratch scratch = new Scratch();
+    private final TempWorkspace workspace = new TempWorkspace();
     private final DbtProcess dbt;
 
     /**
@@ -41,28 +41,28 @@ public final class DbtCompiler implements AutoCloseable {
         this.cacheRoot = cacheRoot;
         this.progress = progress;
         this.jinja = new Jinja(setup.environment()::get);
-        this.dbt = new DbtProcess(setup, scratch);
+        this.dbt = new DbtProcess(setup, workspace);
     }
 
     /** Parses the commit and the working tree, with its uncommitted edits. */
     public Sides<ParsedProject> parse(String mergeBase) {
         return attempt(() -> {
             Path project = setup.projectDir().toRealPath();
-            Path base = ProjectCopy.ofCommit(scratch, project, jinja, mergeBase);
+            Path base = ProjectCopy.ofCommit(workspace, project, jinja, mergeBase);
             Packages own = Packages.of(project, jinja);
             Packages bases = Packages.of(base, jinja);
             boolean shared = own.downloadsTheSameAs(bases);
             // Where the branch changes the packages, nothing tells which side's are installed, unless git holds them.
             boolean current =
                     own.hasDownloads() && (shared || !bases.downloads().isEmpty());
-            Path head = current && own.hasLocalLinks() ? project : ProjectCopy.ofWorkingTree(scratch, project, jinja);
+            Path head = current && own.hasLocalLinks() ? project : ProjectCopy.ofWorkingTree(workspace, project, jinja);
             if (!head.equals(project)) {
                 install(head, HEAD, current ? own : null);
             }
             install(base, BASE, shared ? Packages.of(head, jinja) : null);
             return both(
                     () -> parseBase(base),
-                    () -> new ParsedProject(dbt, HEAD, head, scratch.newFolder("target"), progress, null));
+                    () -> new ParsedProject(dbt, HEAD, head, workspace.newFolder("target"), progress, null));
         });
     }
 
@@ -70,7 +70,7 @@ public final class DbtCompiler implements AutoCloseable {
     public ParsedProject parseBase(String mergeBase) {
         return attempt(() -> {
             Path project = setup.projectDir().toRealPath();
-            Path base = ProjectCopy.ofCommit(scratch, project, jinja, mergeBase);
+            Path base = ProjectCopy.ofCommit(workspace, project, jinja, mergeBase);
             Packages own = Packages.of(project, jinja);
             install(base, BASE, own.hasDownloads() && own.downloadsTheSameAs(Packages.of(base, jinja)) ? own : null);
             return parseBase(base);
@@ -90,7 +90,7 @@ public final class DbtCompiler implements AutoCloseable {
 
     private ParsedProject parseBase(Path copy) throws IOException {
         CompileCache cache = cacheRoot == null ? null : new CompileCache(cacheRoot, setup, copy, jinja);
-        return new ParsedProject(dbt, BASE, copy, scratch.newFolder("target"), progress, cache);
+        return new ParsedProject(dbt, BASE, copy, workspace.newFolder("target"), progress, cache);
     }
 
     /** @param lender has the same downloads installed */
@@ -100,7 +100,7 @@ public final class DbtCompiler implements AutoCloseable {
             packages.borrowDownloads(lender);
         } else if (!packages.hasDownloads()) {
             progress.accept("Installing the packages of " + label);
-            DbtProcess.Outcome deps = dbt.run("deps", copy, scratch.newFolder("deps"), List.of());
+            DbtProcess.Outcome deps = dbt.run("deps", copy, workspace.newFolder("deps"), List.of());
             if (!deps.succeeded()) {
                 throw new InputException("dbt cannot install the packages of " + label + ":\n" + deps.words());
             }
@@ -116,7 +116,7 @@ public final class DbtCompiler implements AutoCloseable {
             T own = attempt(head);
             return new Sides<>(other.join(), own);
         } catch (RuntimeException failure) {
-            scratch.stop();
+            workspace.stop();
             other.exceptionally(stopped -> null).join();
             throw failure instanceof CompletionException && failure.getCause() instanceof RuntimeException cause
                     ? cause
@@ -137,6 +137,6 @@ public final class DbtCompiler implements AutoCloseable {
 
     @Override
     public void close() {
-        scratch.close();
+        workspace.close();
     }
 }

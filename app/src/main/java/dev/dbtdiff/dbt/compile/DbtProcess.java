@@ -45,11 +45,11 @@ final class DbtProcess {
     record Outcome(boolean succeeded, String words, Set<String> finished, Map<String, String> failures) {}
 
     private final DbtSetup setup;
-    private final Scratch scratch;
+    private final TempWorkspace workspace;
 
-    DbtProcess(DbtSetup setup, Scratch scratch) {
+    DbtProcess(DbtSetup setup, TempWorkspace workspace) {
         this.setup = setup;
-        this.scratch = scratch;
+        this.workspace = workspace;
     }
 
     /** @param output takes the place of target/ and logs/ */
@@ -77,7 +77,7 @@ final class DbtProcess {
         variables.putAll(Map.of("TMPDIR", output.toString(), "PYTHONIOENCODING", "utf-8"));
 
         Log log = new Log();
-        boolean succeeded = scratch.run(dbt, log::read);
+        boolean succeeded = workspace.run(dbt, log::read);
         return new Outcome(
                 succeeded,
                 tidy(String.join("\n", log.errors.isEmpty() ? log.plain : log.errors)),

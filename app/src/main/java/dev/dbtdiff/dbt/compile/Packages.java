@@ -22,14 +22,14 @@ import java.util.TreeMap;
 record Packages(Path installed, Map<String, Path> local, Set<Object> remote, Set<Object> locked) {
 
     static Packages of(Path project, Jinja jinja) {
-        Declarations own = Declarations.in(project, jinja);
+        PackageSettings own = PackageSettings.in(project, jinja);
         Map<String, Path> local = new TreeMap<>();
         Set<Object> remote = new HashSet<>(own.remotePackages());
         Deque<String> unread = new ArrayDeque<>(own.localPackages());
         while (!unread.isEmpty()) {
             Path folder = project.resolve(unread.pop()).normalize();
-            Declarations declared = Declarations.in(folder, jinja);
-            if (!declared.name().matches("\\w+") || !Files.exists(folder.resolve(Declarations.PROJECT))) {
+            PackageSettings declared = PackageSettings.in(folder, jinja);
+            if (!declared.name().matches("\\w+") || !Files.exists(folder.resolve(PackageSettings.PROJECT))) {
                 throw new InputException("The local package " + folder.getFileName()
                         + " has no dbt_project.yml with a plain `name`. Check its path in packages.yml.");
             }

@@ -32,52 +32,52 @@ final class ProjectCopy {
 
     private Path repository;
 
-    private ProjectCopy(Scratch scratch, Path project, Jinja jinja) throws IOException {
-        this.root = scratch.newFolder("copy");
+    private ProjectCopy(TempWorkspace workspace, Path project, Jinja jinja) throws IOException {
+        this.root = workspace.newFolder("copy");
         this.project = project;
         this.repository = project;
         this.jinja = jinja;
     }
 
     /** Returns the project's folder in the copy. */
-    static Path ofWorkingTree(Scratch scratch, Path project, Jinja jinja) throws IOException {
-        return new ProjectCopy(scratch, project, jinja).fill();
+    static Path ofWorkingTree(TempWorkspace workspace, Path project, Jinja jinja) throws IOException {
+        return new ProjectCopy(workspace, project, jinja).fill();
     }
 
     /** What git does not hold, because it is ignored or outside the repository, comes from the disk. */
-    static Path ofCommit(Scratch scratch, Path project, Jinja jinja, String commit) throws IOException {
-        ProjectCopy copy = new ProjectCopy(scratch, project, jinja);
+    static Path ofCommit(TempWorkspace workspace, Path project, Jinja jinja, String commit) throws IOException {
+        ProjectCopy copy = new ProjectCopy(workspace, project, jinja);
         copy.repository = Path.of(Git.line(project, "rev-parse", "--show-toplevel")
                         .orElseThrow(() -> new InputException(project + " is not in a git checkout.")))
                 .toRealPath();
-        copy.commit = new CommitFiles(scratch, copy.repository, commit, copy.of(copy.repository));
+        copy.commit = new CommitFiles(workspace, copy.repository, commit, copy.of(copy.repository));
         return copy.fill();
     }
 
     private Path fill() throws IOException {
         addPackage(project, commit != null);
         Path folder = of(project);
-        Path settings = folder.resolve(Declarations.PROJECT);
+        Path settings = folder.resolve(PackageSettings.PROJECT);
         if (!Files.exists(settings)) {
             throw new InputException("The merge base has no dbt project in " + project
                     + ", so there is nothing to compare with. Check --base.");
         }
         // Some projects commit their packages.
-        Path installed =
-                project.resolve(Declarations.in(folder, jinja).packagesPath()).normalize();
+        Path installed = project.resolve(PackageSettings.in(folder, jinja).packagesPath())
+                .normalize();
         if (commit != null) {
             add(commit.write(List.of(installed)), true);
             if (Files.isDirectory(of(installed), LinkOption.NOFOLLOW_LINKS)) {
-                Files.move(of(installed), folder.resolve(Declarations.PACKAGES));
+                Files.move(of(installed), folder.resolve(PackageSettings.PACKAGES));
             } else {
-                Folders.delete(folder.resolve(Declarations.PACKAGES));
+                Folders.delete(folder.resolve(PackageSettings.PACKAGES));
             }
         }
         // dbt writes to the lock and the packages' folder, so neither may lead out of the copy.
         rewrite(settings, text -> text.replaceAll("(?m)^[\"']?packages-install-path\\b.*", ""));
-        rewrite(folder.resolve(Declarations.LOCK), text -> text);
-        for (String file : List.of("packages.yml", "dependencies.yml", Declarations.LOCK)) {
-            for (String local : Declarations.in(folder, jinja).localPackages()) {
+        rewrite(folder.resolve(PackageSettings.LOCK), text -> text);
+        for (String file : List.of("packages.yml", "dependencies.yml", PackageSettings.LOCK)) {
+            for (String local : PackageSettings.in(folder, jinja).localPackages()) {
                 if (Path.of(local).isAbsolute()) {
                     rewrite(
                             folder.resolve(file),
@@ -92,14 +92,15 @@ final class ProjectCopy {
         if (!packages.add(folder)) {
             return;
         }
-        List<Path> settings = Declarations.FILES.stream().map(folder::resolve).toList();
+        List<Path> settings =
+                PackageSettings.FILES.stream().map(folder::resolve).toList();
         boolean committed = fromCommit;
         if (commit != null && fromCommit && !folder.equals(project)) {
             add(commit.write(settings), true);
-            committed = Files.exists(of(folder).resolve(Declarations.PROJECT));
+            committed = Files.exists(of(folder).resolve(PackageSettings.PROJECT));
         }
         add(settings, committed);
-        Declarations declared = Declarations.in(of(folder), jinja);
+        PackageSettings declared = PackageSettings.in(of(folder), jinja);
         add(
                 declared.paths().stream()
                         .map(path -> folder.resolve(path).normalize())

@@ -120,7 +120,7 @@ final class CodeFiles {
                 path,
                 pr.nodes().stream()
                         .filter(node -> pr.macroGraph().of(node).contains(macro)
-                                || pr.macroGraph().building(node).contains(macro))));
+                                || pr.macroGraph().buildMacros(node).contains(macro))));
     }
 
     /** Whether the edit is to comments and spacing alone. */

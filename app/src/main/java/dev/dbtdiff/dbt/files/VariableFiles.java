@@ -160,7 +160,7 @@ final class VariableFiles {
                 Stream.of(was, now)
                         .flatMap(List::stream)
                         .anyMatch(each -> each.value().contains("{{")
-                                && ConditionalCode.tellsProductionFromCi(Template.of(each.value()))),
+                                && ConditionalCode.mayDifferInProduction(Template.of(each.value()))),
                 Set.of());
     }
 

@@ -146,7 +146,7 @@ public final class Template {
     }
 
     /** Whether it means dbt's own variable of this name, and not one that it sets, loops over or takes as an argument. */
-    public boolean refersToDbts(String name) {
+    public boolean refersToDbtGlobal(String name) {
         return refersTo(name)
                 && tags().noneMatch(tag -> tag.keyword().matches("set|for|macro")
                         && tag.tokens().stream()
@@ -156,7 +156,7 @@ public final class Template {
 
     /** Whether it reads a node's own settings or columns, as {@code config.get} and {@code model.meta} do. */
     public boolean readsProperties() {
-        return refersToDbts("model")
+        return refersToDbtGlobal("model")
                 || tags().anyMatch(tag -> Collections.indexOfSubList(tag.tokens(), List.of("config", ".")) >= 0);
     }
 
@@ -173,7 +173,7 @@ public final class Template {
 
     /** Whether it goes through a part of dbt's graph, and does not just look up one entry. */
     public boolean listsGraph(String part) {
-        return refersToDbts("graph")
+        return refersToDbtGlobal("graph")
                 && tags().anyMatch(tag -> IntStream.range(0, tag.tokens().size())
                         .filter(i -> tag.token(i).matches("'?" + part))
                         .map(i -> tag.token(i + 1).equals("]") ? i + 2 : i + 1)
@@ -245,7 +245,7 @@ public final class Template {
     }
 
     /** Keywords and functions are the same in any case. Strings, quoted names and paths into JSON are not. */
-    public static List<Piece> inOneCase(List<Piece> pieces) {
+    public static List<Piece> foldCase(List<Piece> pieces) {
         if (pieces.stream()
                 .anyMatch(piece -> piece.text().chars().filter(c -> c == '\'').count() % 2 == 1
                         || piece.text().matches("(?s).*[\\\\$`].*"))) {

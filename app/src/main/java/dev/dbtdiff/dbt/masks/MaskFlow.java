@@ -139,7 +139,7 @@ public final class MaskFlow {
             if (!generated.isEmpty() && side.trace(part) instanceof Trace.Traced own) {
                 generated.forEach(column -> own.column(column).ifPresent(secret::add));
             } else if (!part.equals(node) && side.of(part).columns().isEmpty()) {
-                masked.whyAll(part.uniqueId()).ifPresent(why -> grew |= masked.addAll(node.uniqueId(), why));
+                masked.whyAllMasked(part.uniqueId()).ifPresent(why -> grew |= masked.addAll(node.uniqueId(), why));
             }
         }
         return !secret.isEmpty() && side.trace(node) instanceof Trace.Traced traced
@@ -174,13 +174,13 @@ public final class MaskFlow {
     }
 
     /** Why all its columns must be taken as masked, as a clause. */
-    public Optional<String> whyAll(String uniqueId) {
-        return masked.whyAll(uniqueId);
+    public Optional<String> whyAllMasked(String uniqueId) {
+        return masked.whyAllMasked(uniqueId);
     }
 
     /** If some of its columns are masked for coming from such a node: that node's name, and why. */
-    public Optional<String> whySome(String uniqueId) {
-        return masked.whySome(uniqueId);
+    public Optional<String> whySomeMasked(String uniqueId) {
+        return masked.whySomeMasked(uniqueId);
     }
 
     /** Whether another node above it declares a mask. */

@@ -43,13 +43,13 @@ final class MaskedColumns {
     }
 
     private Optional<String> doubt(String table, InputColumn input) {
-        return whyAll(table)
+        return whyAllMasked(table)
                 .map(why -> graph.title(table) + ", because " + why)
                 .or(() -> Optional.ofNullable(
                         doubted.getOrDefault(table, Map.of()).get(input.column())));
     }
 
-    Optional<String> whySome(String id) {
+    Optional<String> whySomeMasked(String id) {
         return doubted.getOrDefault(id, Map.of()).values().stream().findFirst();
     }
 
@@ -62,7 +62,7 @@ final class MaskedColumns {
         return columns.getOrDefault(id, Set.of());
     }
 
-    Optional<String> whyAll(String id) {
+    Optional<String> whyAllMasked(String id) {
         return Optional.ofNullable(whole.get(id));
     }
 

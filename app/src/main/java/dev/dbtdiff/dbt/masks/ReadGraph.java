@@ -113,7 +113,7 @@ public final class ReadGraph {
     }
 
     /** The nodes whose SQL may be needed to tell which columns of these are masked. */
-    public Set<String> toTrace(Collection<String> uniqueIds) {
+    public Set<String> nodesToTrace(Collection<String> uniqueIds) {
         List<String> near = masksNear(uniqueIds);
         return near.isEmpty()
                 ? Set.of()

@@ -37,16 +37,16 @@ public final class ConditionalCode {
     }
 
     /** Whether some Jinja depends on the target, the environment or an incremental run by its own choice. */
-    public static boolean tellsProductionFromCi(Template template) {
-        return template.tags().anyMatch(tag -> tellsProductionFromCi(tag));
+    public static boolean mayDifferInProduction(Template template) {
+        return template.tags().anyMatch(tag -> mayDifferInProduction(tag));
     }
 
     /** That, or on which command dbt runs. */
     public static boolean hasCondition(Template template) {
-        return template.tags().anyMatch(tag -> tellsProductionFromCi(tag) || testsCommand(tag, true));
+        return template.tags().anyMatch(tag -> mayDifferInProduction(tag) || testsCommand(tag, true));
     }
 
-    private static boolean tellsProductionFromCi(Piece tag) {
+    private static boolean mayDifferInProduction(Piece tag) {
         return testsTarget(tag) || testsRunKind(tag);
     }
 
@@ -132,7 +132,7 @@ public final class ConditionalCode {
                 Stream.concat(guarded.stream(), found.calls().stream()).toList(),
                 macros,
                 Digest.of(
-                        Template.digest(Template.inOneCase(guarded), project.syntax()),
+                        Template.digest(Template.foldCase(guarded), project.syntax()),
                         Template.digest(found.calls(), project.syntax()))));
     }
 
@@ -220,12 +220,12 @@ public final class ConditionalCode {
         return new Branches(
                 pieces,
                 tag -> tag.kind() != Piece.Kind.TEXT
-                        && (tellsProductionFromCi(tag) || testsCommand(tag, project.owns(packageName))),
+                        && (mayDifferInProduction(tag) || testsCommand(tag, project.owns(packageName))),
                 tag -> project.macroGraph().of(Stream.of(tag), packageName).stream()
                         .anyMatch(this::holdsCondition));
     }
 
     private boolean holdsCondition(Macro macro) {
-        return branching.computeIfAbsent(macro.uniqueId(), id -> tellsProductionFromCi(project.template(id)));
+        return branching.computeIfAbsent(macro.uniqueId(), id -> mayDifferInProduction(project.template(id)));
     }
 }

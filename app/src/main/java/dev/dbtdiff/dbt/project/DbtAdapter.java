@@ -30,7 +30,7 @@ public interface DbtAdapter {
     }
 
     /** In lower case, the settings that can change what a query gives, and that one connection sets for all the others. */
-    default Set<String> settingsThatOutlastAHook() {
+    default Set<String> globalSettings() {
         return Set.of();
     }
 

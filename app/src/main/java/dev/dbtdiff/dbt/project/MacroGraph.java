@@ -79,7 +79,7 @@ public final class MacroGraph {
     }
 
     /** The project's macros that dbt runs to build the node: its materialization, and overrides of dbt's own. */
-    public List<Macro> building(Node node) {
+    public List<Macro> buildMacros(Node node) {
         if (!Project.isBuildable(node) || node.ephemeral()) {
             return List.of();
         }

@@ -214,7 +214,7 @@ public final class Project {
                 id -> Stream.of(
                                 Stream.of(template(id)),
                                 settings(node).stream(),
-                                Stream.concat(macroGraph.of(node).stream(), macroGraph.building(node).stream())
+                                Stream.concat(macroGraph.of(node).stream(), macroGraph.buildMacros(node).stream())
                                         .map(macro -> template(macro.uniqueId())))
                         .flatMap(Function.identity())
                         .toList());

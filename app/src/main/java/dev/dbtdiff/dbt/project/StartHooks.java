@@ -9,7 +9,7 @@ final class StartHooks {
 
     /** Only the settings that can change what a query gives. */
     static List<String> settings(Project project) {
-        Set<String> shared = project.adapter().settingsThatOutlastAHook();
+        Set<String> shared = project.adapter().globalSettings();
         return project.manifest().macros().values().stream()
                 .filter(hook -> hook.uniqueId().startsWith("operation.")
                         && hook.uniqueId().contains("on-run-start"))

@@ -7,7 +7,7 @@ import dev.dbtdiff.gate.verdict.Notice;
 import java.util.List;
 
 /** An input of a node that differs between the base and the pull request. */
-public record Change(Input input, Shows shows, Location location) {
+public record Change(Input input, Visibility visibility, Location location) {
     public boolean is(Input.Kind... kinds) {
         return List.of(kinds).contains(input.kind());
     }
@@ -16,7 +16,7 @@ public record Change(Input input, Shows shows, Location location) {
     public boolean isMeasurable() {
         return switch (input.kind()) {
             case FUNCTION, BUILD_MACRO, FILE, PROJECT, STALE_FILE, UNBUILT_FILE -> false;
-            case PLACE -> shows == Shows.IN_SQL;
+            case PLACE -> visibility == Visibility.IN_SQL;
             // It filters the microbatch models that read this one, and leaves its own rows alone.
             case SETTING -> !input.name().equals("event_time");
             case TEXT, TEMPLATE, MACRO, VAR, ENV_VAR, PARENT, PROPERTY, CONTRACT, HOOK, BRANCH, COMPILED_SQL -> true;

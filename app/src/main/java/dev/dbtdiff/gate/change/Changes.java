@@ -54,19 +54,19 @@ public final class Changes {
     }
 
     private void compare(Node node) {
-        Node earlier = pairing.earlierSelf(node);
+        Node earlier = pairing.predecessor(node);
         Map<Input, InputValue> now = after.of(node, earlier == null ? node : earlier);
         ownDigests.put(
                 node.uniqueId(),
                 Digest.of(now.entrySet().stream()
-                        .filter(input -> input.getValue().shows() != Shows.NOWHERE)
+                        .filter(input -> input.getValue().visibility() != Visibility.NOWHERE)
                         .map(input -> input.getKey().kind() + " "
                                 + input.getKey().name() + " " + input.getValue().digest())
                         .sorted()
                         .toArray()));
         List<Change> found = new ArrayList<>();
         if (production.node(node.uniqueId()) == null) {
-            found.add(new Change(new Input(Input.Kind.TEMPLATE, ""), Shows.IN_SQL, Location.of(node.path())));
+            found.add(new Change(new Input(Input.Kind.TEMPLATE, ""), Visibility.IN_SQL, Location.of(node.path())));
         }
         if (earlier != null) {
             Map<Input, InputValue> was = before.of(earlier, node);
@@ -96,9 +96,9 @@ public final class Changes {
                 .orElse(Location.of(node.path()));
         return Stream.of(was, now)
                 .filter(Objects::nonNull)
-                .map(InputValue::shows)
+                .map(InputValue::visibility)
                 .max(Comparator.naturalOrder())
-                .map(shows -> new Change(input, shows, location));
+                .map(visibility -> new Change(input, visibility, location));
     }
 
     public Project production() {
@@ -120,12 +120,12 @@ public final class Changes {
     /** The node's own changes that can alter data. */
     public List<Change> of(Node node) {
         return all(node.uniqueId()).stream()
-                .filter(change -> change.shows() != Shows.NOWHERE)
+                .filter(change -> change.visibility() != Visibility.NOWHERE)
                 .toList();
     }
 
     /** Those, and the changes of the ephemeral models, sources and functions that it reads, which have no table of their own to measure. */
-    public List<Change> reaching(Node node) {
+    public List<Change> ownAndInherited(Node node) {
         List<Node> parts = pr.nodes(Graph.reach(
                 List.of(node.uniqueId()),
                 id -> pr.nodes(pr.parents(id)).stream()
@@ -138,7 +138,9 @@ public final class Changes {
                         .map(change -> part.kind() == Node.Kind.FUNCTION && !part.equals(node)
                                 ? new Change(
                                         new Input(Input.Kind.FUNCTION, part.uniqueId()),
-                                        change.shows() == Shows.IN_SQL ? Shows.IN_ROWS : change.shows(),
+                                        change.visibility() == Visibility.IN_SQL
+                                                ? Visibility.IN_ROWS
+                                                : change.visibility(),
                                         change.location())
                                 : change))
                 .distinct()
@@ -190,7 +192,7 @@ public final class Changes {
     }
 
     /** Whether the PR changes a macro or a variable that one of production's nodes uses, whether or not CI still has the node. */
-    public boolean changesWhatRuns(Node productionNode) {
+    public boolean changesSharedInputOf(Node productionNode) {
         return before.of(productionNode, productionNode).keySet().stream()
                 .anyMatch(input ->
                         input.kind() != Input.Kind.TEXT && !before.shared(input).equals(after.shared(input)));

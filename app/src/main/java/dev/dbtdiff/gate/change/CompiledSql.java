@@ -102,7 +102,7 @@ public final class CompiledSql {
 
     /** Production's SQL for one of the PR's nodes, as it would have come out at the time of CI's run. */
     public Optional<String> before(Node node) {
-        Node earlier = changes.pairing().earlierSelf(node);
+        Node earlier = changes.pairing().predecessor(node);
         return Optional.ofNullable(earlier)
                 .flatMap(known ->
                         ofBase(known).map(sql -> atCisTime(known, node, sql).orElse(sql)));
@@ -149,7 +149,7 @@ public final class CompiledSql {
     /** Jinja writes the time and the id of the run as literals. Where both sides do that in the same way, production's SQL gets CI's. */
     private Optional<String> atCisTime(Node earlier, Node node, String sql) {
         if (!RunContext.readBy(pr, node).contains(RunContext.CLOCK)
-                || !(changes.reaching(node).isEmpty() || writeClockAlike(earlier, node))) {
+                || !(changes.ownAndInherited(node).isEmpty() || writeClockAlike(earlier, node))) {
             return Optional.empty();
         }
         Predicate<String> isOfRun = isOfRun(earlier, node);
@@ -201,7 +201,7 @@ public final class CompiledSql {
     }
 
     /** For tracing only: the time that Jinja wrote as a literal is made a call again. */
-    public String withClockShowing(Node node, String sql) {
+    public String withClockAsCall(Node node, String sql) {
         return RunContext.readBy(pr, node).contains(RunContext.CLOCK)
                 ? OF_THE_RUN
                         .matcher(sql)
@@ -266,7 +266,7 @@ public final class CompiledSql {
 
     /** The safety net: SQL that differs with no changed input is a change too, unless the run's context accounts for it. */
     public Optional<Change> missedInput(Node node) {
-        if (!changes.reaching(node).isEmpty() || isSame(node).orElse(true)) {
+        if (!changes.ownAndInherited(node).isEmpty() || isSame(node).orElse(true)) {
             return Optional.empty();
         }
         boolean filesKnown = changes.files().isKnown();
@@ -276,8 +276,8 @@ public final class CompiledSql {
                 || (filesKnown && !changes.hasSameDbt());
         return byContext && !mayReadAnEdit
                 ? Optional.empty()
-                : Optional.of(
-                        new Change(new Input(Input.Kind.COMPILED_SQL, ""), Shows.IN_SQL, Location.of(node.path())));
+                : Optional.of(new Change(
+                        new Input(Input.Kind.COMPILED_SQL, ""), Visibility.IN_SQL, Location.of(node.path())));
     }
 
     /**
@@ -286,7 +286,7 @@ public final class CompiledSql {
      * @param inputsChangeColumns whether the PR changes the columns of a model that it reads
      */
     public boolean mayDifferByContext(Node node, boolean edited, boolean inputsChangeColumns) {
-        Node earlier = changes.pairing().earlierSelf(node);
+        Node earlier = changes.pairing().predecessor(node);
         if (earlier == null || isSame(node).orElse(true)) {
             return false;
         }

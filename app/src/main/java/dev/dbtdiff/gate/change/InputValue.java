@@ -13,15 +13,15 @@ import org.jspecify.annotations.Nullable;
  *
  * @param parts what the digest is made of, so that a change can be traced to a file and a line
  */
-record InputValue(String digest, Shows shows, List<Part> parts) {
+record InputValue(String digest, Visibility visibility, List<Part> parts) {
     record Part(Location location, String digest) {}
 
-    static InputValue of(String digest, Shows shows, Location location) {
-        return new InputValue(digest, shows, List.of(new Part(location, digest)));
+    static InputValue of(String digest, Visibility visibility, Location location) {
+        return new InputValue(digest, visibility, List.of(new Part(location, digest)));
     }
 
-    static InputValue of(Shows shows, List<Part> parts) {
-        return new InputValue(Digest.of(parts.stream().map(Part::digest).toArray()), shows, parts);
+    static InputValue of(Visibility visibility, List<Part> parts) {
+        return new InputValue(Digest.of(parts.stream().map(Part::digest).toArray()), visibility, parts);
     }
 
     /** Where this has something that the other lacks. */

@@ -32,8 +32,8 @@ final class NodeInputs {
     private final FileChanges files;
     private final ConditionalCode conditional;
     private final FunctionMakers functions;
-    private final Hooks hooks;
-    private final Properties properties;
+    private final HookIndex hooks;
+    private final PropertyInputs properties;
     private final SettingInputs settings;
     private final Map<Input, FileInput> variables = new LinkedHashMap<>();
     private final List<FileInput> changedVariables;
@@ -46,8 +46,8 @@ final class NodeInputs {
         this.files = files;
         conditional = new ConditionalCode(project);
         functions = new FunctionMakers(project);
-        hooks = new Hooks(project, other);
-        properties = new Properties(project, other);
+        hooks = new HookIndex(project, other);
+        properties = new PropertyInputs(project, other);
         settings = new SettingInputs(project, other, files.isKnown());
         for (FileInput file : files.inputs()) {
             if (file.input().kind() == Input.Kind.VAR || file.input().kind() == Input.Kind.ENV_VAR) {
@@ -78,10 +78,11 @@ final class NodeInputs {
         node.parents()
                 .forEach(parent -> inputs.put(
                         new Input(Input.Kind.PARENT, parent),
-                        InputValue.of("", Shows.IN_SQL, Location.of(node.path()))));
+                        InputValue.of("", Visibility.IN_SQL, Location.of(node.path()))));
         filesByNode
                 .getOrDefault(node.uniqueId(), List.of())
-                .forEach(file -> inputs.put(file.input(), InputValue.of(digest(file), Shows.IN_ROWS, file.location())));
+                .forEach(file ->
+                        inputs.put(file.input(), InputValue.of(digest(file), Visibility.IN_ROWS, file.location())));
         return inputs;
     }
 
@@ -104,7 +105,7 @@ final class NodeInputs {
         };
     }
 
-    Hooks hooks() {
+    HookIndex hooks() {
         return hooks;
     }
 
@@ -119,13 +120,14 @@ final class NodeInputs {
                 && Project.isBuildable(node)
                 && project.written(node.uniqueId()).isPresent()
                 && other.written(counterpart.uniqueId()).isPresent();
-        Shows shows = Project.isPython(node) || node.kind() == Node.Kind.SEED ? Shows.IN_ROWS : Shows.IN_SQL;
-        inputs.put(new Input(Input.Kind.TEXT, ""), InputValue.of(text, Shows.NOWHERE, Location.of(node.path())));
+        Visibility visibility =
+                Project.isPython(node) || node.kind() == Node.Kind.SEED ? Visibility.IN_ROWS : Visibility.IN_SQL;
+        inputs.put(new Input(Input.Kind.TEXT, ""), InputValue.of(text, Visibility.NOWHERE, Location.of(node.path())));
         inputs.put(
                 new Input(Input.Kind.TEMPLATE, ""),
                 InputValue.of(
                         isSql ? project.digest(project.template(node.uniqueId())) : text,
-                        shows,
+                        visibility,
                         Location.of(node.path())));
     }
 
@@ -133,7 +135,7 @@ final class NodeInputs {
         project.macros(node.code())
                 .forEach(macro -> inputs.put(
                         new Input(Input.Kind.TEXT, macro.uniqueId()),
-                        InputValue.of(macro.code().digest(), Shows.NOWHERE, location(macro))));
+                        InputValue.of(macro.code().digest(), Visibility.NOWHERE, location(macro))));
         Set<Macro> unseen =
                 branches.stream().flatMap(part -> part.macros().stream()).collect(Collectors.toSet());
         for (Macro macro : project.macroGraph().of(node)) {
@@ -141,12 +143,12 @@ final class NodeInputs {
                     new Input(Input.Kind.MACRO, macro.uniqueId()),
                     InputValue.of(
                             project.digest(macro),
-                            unseen.contains(macro) ? Shows.IN_PRODUCTION_ONLY : Shows.IN_SQL,
+                            unseen.contains(macro) ? Visibility.IN_PRODUCTION_ONLY : Visibility.IN_SQL,
                             location(macro)));
         }
-        List<Macro> building = project.macroGraph().building(node);
+        List<Macro> building = project.macroGraph().buildMacros(node);
         Set<Macro> byTarget = building.stream()
-                .filter(macro -> ConditionalCode.tellsProductionFromCi(project.template(macro.uniqueId())))
+                .filter(macro -> ConditionalCode.mayDifferInProduction(project.template(macro.uniqueId())))
                 .flatMap(macro -> project.macroGraph().of(macro).stream())
                 .collect(Collectors.toSet());
         for (Macro macro : building) {
@@ -156,7 +158,9 @@ final class NodeInputs {
             inputs.put(
                     new Input(Input.Kind.BUILD_MACRO, macro.uniqueId()),
                     InputValue.of(
-                            project.digest(macro), notRun ? Shows.IN_PRODUCTION_ONLY : Shows.IN_ROWS, location(macro)));
+                            project.digest(macro),
+                            notRun ? Visibility.IN_PRODUCTION_ONLY : Visibility.IN_ROWS,
+                            location(macro)));
         }
     }
 
@@ -183,7 +187,7 @@ final class NodeInputs {
             }
             inputs.put(
                     new Input(Input.Kind.BRANCH, part.owner().equals(node.uniqueId()) ? "" : part.owner()),
-                    new InputValue(part.digest(), Shows.IN_PRODUCTION_ONLY, lines));
+                    new InputValue(part.digest(), Visibility.IN_PRODUCTION_ONLY, lines));
         }
     }
 
@@ -207,8 +211,8 @@ final class NodeInputs {
                     InputValue.of(
                             digest(variable),
                             unseen
-                                    ? Shows.IN_PRODUCTION_ONLY
-                                    : isReadBySettings(node, variable) ? Shows.IN_ROWS : Shows.IN_SQL,
+                                    ? Visibility.IN_PRODUCTION_ONLY
+                                    : isReadBySettings(node, variable) ? Visibility.IN_ROWS : Visibility.IN_SQL,
                             variable.location()));
         }
     }
@@ -221,7 +225,7 @@ final class NodeInputs {
                 .flatMap(setting -> NodeSettings.strings(setting.getValue()))
                 .filter(text -> text.contains("var("))
                 .map(Template::of);
-        Stream<Template> building = project.macroGraph().building(node).stream()
+        Stream<Template> building = project.macroGraph().buildMacros(node).stream()
                 .filter(macro -> !macro.name().matches(".*generate_\\w+_name"))
                 .map(macro -> project.template(macro.uniqueId()));
         return Project.reads(
@@ -255,17 +259,17 @@ final class NodeInputs {
                 Project.isBuildable(node) ? hooks.alteringAll() : List.of());
     }
 
-    private void addHooks(Map<Input, InputValue> inputs, Input input, Node node, List<Hooks.Hook> found) {
+    private void addHooks(Map<Input, InputValue> inputs, Input input, Node node, List<HookIndex.Hook> found) {
         // The branches of a node's own hooks are inputs by themselves.
         boolean unseen = found.stream()
                 .filter(hook -> !node.equals(hook.owner()))
                 .flatMap(hook -> hooks.code(hook).stream())
-                .anyMatch(ConditionalCode::tellsProductionFromCi);
+                .anyMatch(ConditionalCode::mayDifferInProduction);
         if (!found.isEmpty()) {
             inputs.put(
                     input,
                     InputValue.of(
-                            unseen ? Shows.IN_PRODUCTION_ONLY : Shows.IN_ROWS,
+                            unseen ? Visibility.IN_PRODUCTION_ONLY : Visibility.IN_ROWS,
                             found.stream()
                                     .map(hook -> new InputValue.Part(
                                             Location.of(
@@ -294,12 +298,12 @@ final class NodeInputs {
                 .filter(parent -> parent.kind() == Node.Kind.FUNCTION)
                 .forEach(function -> inputs.put(
                         new Input(Input.Kind.FUNCTION, function.uniqueId()),
-                        InputValue.of(functionDigest(function), Shows.IN_ROWS, Location.of(function.path()))));
+                        InputValue.of(functionDigest(function), Visibility.IN_ROWS, Location.of(function.path()))));
         functions
                 .calledBy(node)
                 .forEach(maker -> inputs.put(
                         new Input(Input.Kind.FUNCTION, maker.uniqueId()),
-                        InputValue.of(withCallees(maker), Shows.IN_ROWS, location(maker))));
+                        InputValue.of(withCallees(maker), Visibility.IN_ROWS, location(maker))));
     }
 
     private String functionDigest(Node function) {

@@ -76,7 +76,7 @@ public final class Pairing {
                 .filter(node -> eligible.test(node) && after(node) == null)
                 .collect(Collectors.groupingBy(oldCode));
         pr.nodes().stream()
-                .filter(node -> eligible.test(node) && earlierSelf(node) == null)
+                .filter(node -> eligible.test(node) && predecessor(node) == null)
                 .collect(Collectors.groupingBy(newCode))
                 .forEach((code, added) -> {
                     List<Node> alike = gone.getOrDefault(code, List.of());
@@ -162,7 +162,7 @@ public final class Pairing {
     }
 
     /** What those who {@code ref} it read in production. */
-    public @Nullable Node earlierSelf(Node node) {
+    public @Nullable Node predecessor(Node node) {
         Node same = production.node(node.uniqueId());
         return same != null ? same : before.get(node.uniqueId());
     }
@@ -189,7 +189,7 @@ public final class Pairing {
     }
 
     /** Whether somebody will read this node after the merge who read another before. */
-    public boolean pairsAnew(Node node) {
+    public boolean replacesAnotherNode(Node node) {
         Node earlier = before(node);
         return (earlier != null && !earlier.uniqueId().equals(node.uniqueId()))
                 || displacedBy(node).isPresent();

@@ -51,21 +51,23 @@ final class SettingInputs {
             if (NodeSettings.affectsData(key, project.adapter()) && !conditional.contains(key)) {
                 inputs.put(
                         new Input(Input.Kind.SETTING, key),
-                        InputValue.of(digest(node, other, key), shows(merged, key), file));
+                        InputValue.of(digest(node, other, key), visibility(merged, key), file));
                 if (!filesKnown
                         && NodeSettings.text(node.unrenderedConfig().get(key)).contains("var(")
                         && !isHook(key)) {
                     inputs.put(
                             new Input(Input.Kind.PROPERTY, "a var in " + Notice.quote(key)),
                             InputValue.of(
-                                    NodeSettings.text(NodeSettings.rendered(node, key)), shows(merged, key), file));
+                                    NodeSettings.text(NodeSettings.rendered(node, key)),
+                                    visibility(merged, key),
+                                    file));
                 }
             }
         }
         if (!node.details().contractTypes().isEmpty()) {
             inputs.put(
                     new Input(Input.Kind.CONTRACT, ""),
-                    InputValue.of(Digest.of(node.details().contractTypes()), Shows.IN_ROWS, file));
+                    InputValue.of(Digest.of(node.details().contractTypes()), Visibility.IN_ROWS, file));
         }
         if (Project.keepsRows(merged) || project.query(node).stream().anyMatch(code -> code.refersTo("this"))) {
             String place = Digest.of(
@@ -75,13 +77,13 @@ final class SettingInputs {
             // A table that keeps rows leaves them behind when it moves.
             inputs.put(
                     new Input(Input.Kind.PLACE, ""),
-                    InputValue.of(place, Project.keepsRows(merged) ? Shows.IN_ROWS : Shows.IN_SQL, file));
+                    InputValue.of(place, Project.keepsRows(merged) ? Visibility.IN_ROWS : Visibility.IN_SQL, file));
         }
         if (writtenAlike) {
             byTarget(node)
                     .forEach((key, digest) -> inputs.put(
                             new Input(Input.Kind.BRANCH, "config " + key),
-                            InputValue.of(digest, Shows.IN_PRODUCTION_ONLY, file)));
+                            InputValue.of(digest, Visibility.IN_PRODUCTION_ONLY, file)));
         }
     }
 
@@ -94,16 +96,16 @@ final class SettingInputs {
                         : NodeSettings.rendered(node, key));
     }
 
-    private static Shows shows(Node merged, String key) {
+    private static Visibility visibility(Node merged, String key) {
         // These two cut up a table for the strategies that replace parts of it.
         boolean cutsUp = key.matches("partition_by|event_time")
                 && Objects.toString(merged.configText("incremental_strategy"), "")
                         .matches("insert_overwrite|microbatch");
         if (Project.keepsRows(merged) && (cutsUp || FOR_LATER_RUNS.matcher(key).matches())) {
-            return Shows.IN_PRODUCTION_ONLY;
+            return Visibility.IN_PRODUCTION_ONLY;
         }
         // A hook counts through the tables that it writes to.
-        return isHook(key) ? Shows.NOWHERE : Shows.IN_ROWS;
+        return isHook(key) ? Visibility.NOWHERE : Visibility.IN_ROWS;
     }
 
     private static boolean isHook(String key) {
@@ -124,7 +126,7 @@ final class SettingInputs {
                     .filter(text -> matters && text.contains("{"))
                     .map(Template::of)
                     .toList();
-            if (jinja.stream().anyMatch(ConditionalCode::tellsProductionFromCi)) {
+            if (jinja.stream().anyMatch(ConditionalCode::mayDifferInProduction)) {
                 conditional.put(
                         key,
                         Digest.of(jinja.stream()

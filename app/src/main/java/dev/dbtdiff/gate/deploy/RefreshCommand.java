@@ -32,7 +32,7 @@ public final class RefreshCommand {
      */
     public Optional<Refresh> of(Collection<String> stale, Predicate<Node> changed, Predicate<Node> described) {
         List<String> allowed = project.nodes(stale).stream()
-                .filter(node -> !isForbidden(node))
+                .filter(node -> !forbidsFullRefresh(node))
                 .map(Node::uniqueId)
                 .toList();
         if (allowed.isEmpty()) {
@@ -67,14 +67,15 @@ public final class RefreshCommand {
                         .filter(node -> Project.materialization(node).equals("incremental") && !described.test(node))
                         .sorted(Comparator.comparing(Node::name))
                         .collect(Collectors.groupingBy(
-                                RefreshCommand::isForbidden, Collectors.mapping(Node::name, Collectors.toList())));
+                                RefreshCommand::forbidsFullRefresh,
+                                Collectors.mapping(Node::name, Collectors.toList())));
         return Optional.of(new Refresh(
                 "dbt build --full-refresh --select " + selection,
                 others.getOrDefault(false, List.of()),
                 others.getOrDefault(true, List.of())));
     }
 
-    public static boolean isForbidden(Node node) {
+    public static boolean forbidsFullRefresh(Node node) {
         return Boolean.FALSE.equals(node.config().get("full_refresh"));
     }
 

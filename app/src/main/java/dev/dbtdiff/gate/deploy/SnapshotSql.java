@@ -31,7 +31,7 @@ public final class SnapshotSql {
     }
 
     /** Its one row holds the number that get a new version, and the number that are taken for deleted. */
-    public String ended(Version before, Version after) throws Strategy.NotFollowed {
+    public String ended(Version before, Version after) throws Strategy.UnsupportedSetting {
         String id = Snapshots.column(after.node(), "dbt_scd_id");
         return "SELECT COUNT(CASE WHEN dbt_diff_after = 1 AND dbt_diff_before <> 1 THEN 1 END) AS dbt_diff_reopened,"
                 + " COUNT(CASE WHEN dbt_diff_after = 2 AND dbt_diff_before <> 2 THEN 1 END) AS dbt_diff_closed"
@@ -44,7 +44,7 @@ public final class SnapshotSql {
     }
 
     /** 0 for a row that stays current, 1 for one that gets a new version, and 2 for one that is taken for deleted. */
-    private String fate(Version version) throws Strategy.NotFollowed {
+    private String fate(Version version) throws Strategy.UnsupportedSetting {
         Node node = version.node();
         boolean closes = Boolean.TRUE.equals(node.config().get("invalidate_hard_deletes"))
                 || Objects.toString(node.configText("hard_deletes"), "").matches("invalidate|new_record");
@@ -52,7 +52,7 @@ public final class SnapshotSql {
                 + " THEN 1 ELSE 0 END";
     }
 
-    private String changed(Version version) throws Strategy.NotFollowed {
+    private String changed(Version version) throws Strategy.UnsupportedSetting {
         Node node = version.node();
         String strategy = Objects.toString(node.configText("strategy"), "");
         if (strategy.equals("timestamp")) {
@@ -60,7 +60,7 @@ public final class SnapshotSql {
                     + node.configText("updated_at");
         }
         if (!strategy.equals("check")) {
-            throw new Strategy.NotFollowed("strategy: " + strategy);
+            throw new Strategy.UnsupportedSetting("strategy: " + strategy);
         }
         List<String> listed = NodeSettings.strings(node.config().get("check_cols"))
                 .map(name -> name.replaceAll("[\"`]", ""))
@@ -70,7 +70,7 @@ public final class SnapshotSql {
                 ? version.columns().stream().map(Column::name).toList()
                 : listed) {
             String column = syntax.quote(ColumnPlan.find(version.columns(), name)
-                    .orElseThrow(() -> new Strategy.NotFollowed("check_cols"))
+                    .orElseThrow(() -> new Strategy.UnsupportedSetting("check_cols"))
                     .name());
             // dbt gives every row a new version when it has a new column to check.
             tests.add(

@@ -40,10 +40,10 @@ public record Strategy(
     }
 
     /** A setting that makes dbt write in a way that no query here stands for. */
-    public static final class NotFollowed extends Exception {
+    public static final class UnsupportedSetting extends Exception {
         private static final long serialVersionUID = 1;
 
-        NotFollowed(String setting) {
+        UnsupportedSetting(String setting) {
             super(setting, null, false, false);
         }
 
@@ -57,7 +57,7 @@ public record Strategy(
         return READ.matcher(setting).matches();
     }
 
-    public static Strategy of(Node node, DbtAdapter adapter) throws NotFollowed {
+    public static Strategy of(Node node, DbtAdapter adapter) throws UnsupportedSetting {
         if (!Project.keepsRows(node)) {
             return of(Kind.REPLACE, List.of());
         }
@@ -70,7 +70,7 @@ public record Strategy(
                 .sorted()
                 .findFirst();
         if (unknown.isPresent()) {
-            throw new NotFollowed(unknown.get());
+            throw new UnsupportedSetting(unknown.get());
         }
         String name = Objects.requireNonNullElse(node.configText("incremental_strategy"), "default");
         List<String> key = uniqueKey(node);
@@ -89,11 +89,11 @@ public record Strategy(
                         strings(node, "merge_update_columns"),
                         strings(node, "merge_exclude_columns"));
             case "insert_overwrite" -> {
-                List<String> partition =
-                        adapter.overwrittenPartition(node.config()).orElseThrow(() -> new NotFollowed("partition_by"));
+                List<String> partition = adapter.overwrittenPartition(node.config())
+                        .orElseThrow(() -> new UnsupportedSetting("partition_by"));
                 yield of(partition.isEmpty() ? Kind.REPLACE : Kind.OVERWRITE, partition);
             }
-            default -> throw new NotFollowed("incremental_strategy: " + name);
+            default -> throw new UnsupportedSetting("incremental_strategy: " + name);
         };
     }
 

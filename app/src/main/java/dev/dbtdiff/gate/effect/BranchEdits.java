@@ -4,7 +4,7 @@ import dev.dbtdiff.dbt.jinja.Piece;
 import dev.dbtdiff.dbt.project.ConditionalCode;
 import dev.dbtdiff.dbt.project.Project;
 import dev.dbtdiff.gate.change.Change;
-import dev.dbtdiff.gate.change.Shows;
+import dev.dbtdiff.gate.change.Visibility;
 import dev.dbtdiff.gate.deploy.Strategy;
 import dev.dbtdiff.gate.plan.RunFacts;
 import dev.dbtdiff.manifest.Node;
@@ -20,7 +20,7 @@ final class BranchEdits {
         boolean codeShows =
                 branchesOnlyOnRun(facts, facts.production(), earlier) && branchesOnlyOnRun(facts, facts.pr(), node);
         return own.stream()
-                .filter(change -> change.shows() == Shows.IN_PRODUCTION_ONLY)
+                .filter(change -> change.visibility() == Visibility.IN_PRODUCTION_ONLY)
                 .filter(change -> switch (change.input().kind()) {
                     case SETTING -> Strategy.reads(change.input().name());
                     case BRANCH -> codeShows && !change.input().name().startsWith("config ");
@@ -37,7 +37,7 @@ final class BranchEdits {
 
     /** Whether the project has its own version of a macro with which dbt writes the rows. */
     static boolean writesItsOwnWay(Project project, Node node) {
-        return project.macroGraph().building(node).stream()
+        return project.macroGraph().buildMacros(node).stream()
                 .anyMatch(macro ->
                         macro.name().matches("materialization_.*|.*(incremental|merge|snapshot|schema_change).*"));
     }

@@ -5,7 +5,7 @@ import dev.dbtdiff.dbt.project.Input;
 import dev.dbtdiff.dbt.project.Project;
 import dev.dbtdiff.dbt.project.Relations;
 import dev.dbtdiff.gate.change.Change;
-import dev.dbtdiff.gate.change.Shows;
+import dev.dbtdiff.gate.change.Visibility;
 import dev.dbtdiff.gate.effect.Reason.Code;
 import dev.dbtdiff.gate.plan.BuildOutcomes;
 import dev.dbtdiff.gate.plan.RunFacts;
@@ -62,8 +62,8 @@ final class BuildProof {
         return outcomes.isAssumed()
                 ? List.of()
                 : own.stream()
-                        .filter(change ->
-                                change.shows() == Shows.IN_PRODUCTION_ONLY || change.is(Input.Kind.UNBUILT_FILE))
+                        .filter(change -> change.visibility() == Visibility.IN_PRODUCTION_ONLY
+                                || change.is(Input.Kind.UNBUILT_FILE))
                         .<Reason>map(change -> new Reason.OfChange(
                                 change.is(Input.Kind.UNBUILT_FILE) ? Code.BUILT_FROM_OLDER_CODE : Code.BRANCH_NOT_RUN,
                                 node,
@@ -131,7 +131,7 @@ final class BuildProof {
             return Optional.empty();
         }
         boolean changed = input.kind() == Node.Kind.FUNCTION
-                ? !facts.changes().reaching(input).isEmpty()
+                ? !facts.changes().ownAndInherited(input).isEmpty()
                 : passesOn.test(input.uniqueId());
         if (changed && facts.needsBuilding(input) && !facts.isBuilt(input)) {
             // The input has that to say for itself.

@@ -37,7 +37,7 @@ final class CompileLimits {
             List<Node> parents,
             Function<String, @Nullable Evidence> evidence)
             throws Unprovable {
-        Node earlier = facts.changes().pairing().earlierSelf(node);
+        Node earlier = facts.changes().pairing().predecessor(node);
         if (facts.isPreview() || (earlier != null && facts.sql().isCompiledNow(earlier))) {
             Set<RunContext> context = RunContext.readBy(facts.pr(), node);
             boolean queries = context.contains(RunContext.QUERY);

@@ -210,7 +210,7 @@ final class Deployment {
         Boolean refresh = (needed || found != null) ? Boolean.valueOf(needed) : null;
         return new Deploy(
                 refresh,
-                RefreshCommand.isForbidden(node),
+                RefreshCommand.forbidsFullRefresh(node),
                 found == null ? null : found.stale(),
                 found == null ? null : found.lost(),
                 change,

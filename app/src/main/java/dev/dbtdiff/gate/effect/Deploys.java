@@ -2,7 +2,7 @@ package dev.dbtdiff.gate.effect;
 
 import dev.dbtdiff.dbt.Graph;
 import dev.dbtdiff.dbt.project.Project;
-import dev.dbtdiff.gate.deploy.NextRunWords;
+import dev.dbtdiff.gate.deploy.NextRunWording;
 import dev.dbtdiff.gate.deploy.RefreshCommand;
 import dev.dbtdiff.gate.plan.RunFacts;
 import dev.dbtdiff.gate.verdict.Blame;
@@ -71,7 +71,7 @@ public final class Deploys {
                 .map(change -> Notice.review(
                                 NoticeCode.NEXT_RUN_FAILS,
                                 "Production's next run of " + Notice.quote(node.name()) + " "
-                                        + NextRunWords.columns(change)
+                                        + NextRunWording.columns(change)
                                         + ". Deploy with a full refresh, or set `on_schema_change: sync_all_columns`.")
                         .identifiedBy(
                                 Stream.of(List.of(node.name()), change.added(), change.removed(), change.retyped())
@@ -99,7 +99,7 @@ public final class Deploys {
                                 .toList()))
                 .stream()
                 .filter(node -> outsideWalk.test(node.uniqueId()) && node.kind() == Node.Kind.MODEL)
-                .filter(node -> Optional.ofNullable(facts.changes().pairing().earlierSelf(node))
+                .filter(node -> Optional.ofNullable(facts.changes().pairing().predecessor(node))
                         .filter(earlier -> Deployment.applies(node, earlier))
                         .isPresent())
                 .map(Node::uniqueId);
@@ -128,8 +128,8 @@ public final class Deploys {
     private boolean isChanged(Node node) {
         return !Project.keepsRows(node)
                 && facts.changes().affects(node.uniqueId())
-                && (facts.changes().pairing().earlierSelf(node) == null
-                        || !facts.changes().reaching(node).isEmpty()
+                && (facts.changes().pairing().predecessor(node) == null
+                        || !facts.changes().ownAndInherited(node).isEmpty()
                         || !(state.evidence(node.uniqueId()) instanceof Evidence.Same));
     }
 

@@ -34,7 +34,7 @@ public final class DiffedDag {
             Node node = pr.node(step.subject().uniqueId());
             if (step instanceof PlanStep.Compare compare
                     && node != null
-                    && Objects.equals(pairing.before(node), pairing.earlierSelf(node))) {
+                    && Objects.equals(pairing.before(node), pairing.predecessor(node))) {
                 compared.put(node.uniqueId(), compare);
             } else if (step instanceof PlanStep.Inspect inspect) {
                 added.put(step.subject().uniqueId(), inspect);

@@ -86,7 +86,7 @@ final class Inquiry {
     }
 
     private List<String> masks() {
-        return Stream.concat(Stream.ofNullable(facts.changes().pairing().earlierSelf(node)), Stream.of(node))
+        return Stream.concat(Stream.ofNullable(facts.changes().pairing().predecessor(node)), Stream.of(node))
                 .flatMap(side -> ModelConfig.of(side).maskColumns().stream())
                 .distinct()
                 .toList();

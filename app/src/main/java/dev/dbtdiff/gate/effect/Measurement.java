@@ -150,7 +150,7 @@ final class Measurement {
         // In a preview, production's table serves both sides just as well, unless there is none yet.
         boolean inProduction = facts.isPreview()
                 && Project.hasTable(
-                        Objects.requireNonNull(facts.changes().pairing().earlierSelf(node)));
+                        Objects.requireNonNull(facts.changes().pairing().predecessor(node)));
         return new Result(
                 new Evidence.Same(after instanceof Rows.Query && !inProduction ? after : null),
                 diff,
@@ -228,7 +228,7 @@ final class Measurement {
         return configured.toBuilder()
                 .overlapColumn(null)
                 .ingestionTime(new PartitionTimes(facts.production())
-                        .compared(facts.changes().pairing().earlierSelf(node), node))
+                        .compared(facts.changes().pairing().predecessor(node), node))
                 .explain(false)
                 .key(
                         key.stream().anyMatch(column -> leftOut.stream().anyMatch(column::equalsIgnoreCase))
@@ -240,7 +240,7 @@ final class Measurement {
                         .distinct()
                         .toList())
                 .maskColumns(Stream.concat(
-                                Stream.ofNullable(facts.changes().pairing().earlierSelf(node)), Stream.of(node))
+                                Stream.ofNullable(facts.changes().pairing().predecessor(node)), Stream.of(node))
                         .flatMap(side -> ModelConfig.of(side).maskColumns().stream())
                         .distinct()
                         .toList());

@@ -149,7 +149,7 @@ final class NextRun {
                 throw new Unprovable(new Reason.OfNames(Code.STRATEGY, node, List.of("incremental_predicates")));
             }
             return strategy;
-        } catch (Strategy.NotFollowed unknown) {
+        } catch (Strategy.UnsupportedSetting unknown) {
             throw new Unprovable(new Reason.OfNames(Code.STRATEGY, node, List.of(unknown.setting())));
         }
     }
@@ -177,7 +177,7 @@ final class NextRun {
     }
 
     private String traceable(Side side) throws Unprovable {
-        return facts.sql().withClockShowing(node, sql(side));
+        return facts.sql().withClockAsCall(node, sql(side));
     }
 
     private String sql(Side side) throws Unprovable {

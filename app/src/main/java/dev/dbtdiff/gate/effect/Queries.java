@@ -64,7 +64,7 @@ final class Queries {
 
     /** The base's version of one of the PR's nodes, on the given side's inputs. */
     Rows ofBase(Node node, Side inputs) throws Unprovable {
-        Node earlier = Objects.requireNonNull(pairing.earlierSelf(node));
+        Node earlier = Objects.requireNonNull(pairing.predecessor(node));
         if (earlier.kind() == Node.Kind.SEED) {
             return productionTable(earlier);
         }
@@ -84,7 +84,7 @@ final class Queries {
     /** @param sql that side's, compiled as an ordinary run */
     Rows.Query ofNextRun(Node node, Side side, String sql) throws Unprovable {
         Project project = side == Side.BEFORE ? production : pr;
-        Node version = side == Side.BEFORE ? Objects.requireNonNull(pairing.earlierSelf(node)) : node;
+        Node version = side == Side.BEFORE ? Objects.requireNonNull(pairing.predecessor(node)) : node;
         requireQueried(project, version);
         return new Writer(node, side, Optional.empty()).write(project, version, requireReadOnly(version, sql), 0);
     }
@@ -111,7 +111,7 @@ final class Queries {
 
     boolean swapsInputs(Node node) {
         Set<String> now = pr.inputs(node).stream().map(Node::uniqueId).collect(Collectors.toSet());
-        Set<String> was = production.inputs(Objects.requireNonNull(pairing.earlierSelf(node))).stream()
+        Set<String> was = production.inputs(Objects.requireNonNull(pairing.predecessor(node))).stream()
                 .map(input ->
                         Objects.requireNonNullElse(pairing.after(input), input).uniqueId())
                 .collect(Collectors.toSet());
@@ -171,7 +171,7 @@ final class Queries {
     private @Nullable IngestionTime comparedTime(Node version, boolean inProduction) {
         return inProduction
                 ? times.compared(version, Objects.requireNonNullElse(pairing.after(version), version))
-                : times.compared(pairing.earlierSelf(version), version);
+                : times.compared(pairing.predecessor(version), version);
     }
 
     /** A query stands for a table only where the table holds just what the query gave. */
@@ -308,7 +308,7 @@ final class Queries {
         /** Empty to leave the name as it is written. */
         private Optional<Rows> rowsOf(Relations.Named named, int depth) throws Unprovable {
             Node node = named.inProduction() ? pairing.after(named.node()) : named.node();
-            Node earlier = node == null ? named.node() : pairing.earlierSelf(node);
+            Node earlier = node == null ? named.node() : pairing.predecessor(node);
             if (!Project.isBuildable(named.node())) {
                 boolean byTarget = node != null
                         && named.inProduction()

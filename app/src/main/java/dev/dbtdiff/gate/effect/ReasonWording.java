@@ -1,7 +1,7 @@
 package dev.dbtdiff.gate.effect;
 
 import dev.dbtdiff.gate.change.Change;
-import dev.dbtdiff.gate.deploy.NextRunWords;
+import dev.dbtdiff.gate.deploy.NextRunWording;
 import dev.dbtdiff.gate.deploy.RefreshCommand;
 import dev.dbtdiff.gate.verdict.Notice;
 import java.util.LinkedHashMap;
@@ -104,7 +104,8 @@ final class ReasonWording {
                                 ? " use that. " + ofNextRun(unseen.why())
                                 : " use that, so it was not run here and no diff shows its effect.")
                         + " Review it yourself, then approve.";
-            case NEXT_RUN_CHANGED -> NextRunWords.changed(node, ((Reason.OfNextRun) reason).run()) + " " + change + ".";
+            case NEXT_RUN_CHANGED ->
+                NextRunWording.changed(node, ((Reason.OfNextRun) reason).run()) + " " + change + ".";
             case NEXT_RUN_REFUSED ->
                 "Production's next run will fail, because the warehouse refuses the SQL of " + node
                         + " in an incremental run. " + failure;
@@ -169,7 +170,7 @@ final class ReasonWording {
                 "Production's manifest has no compiled SQL for " + node
                         + ". Publish the manifest of `dbt compile --full-refresh`.";
             case INCREMENTAL_SQL ->
-                RefreshCommand.isForbidden(reason.node())
+                RefreshCommand.forbidsFullRefresh(reason.node())
                         ? notMeasured
                                 + ", because with `full_refresh: false` dbt compiles only the SQL of an incremental run."
                         : "Production's manifest holds the SQL of an incremental run of " + node

@@ -38,7 +38,7 @@ final class SnapshotRun {
             List<Long> counts = inquiry.counts(
                     Purpose.SNAPSHOT_ROWS, queries.derived(node, sql.ended(was, now), List.of(before, after)));
             return new Deploy.SnapshotRows(counts.get(0), counts.get(1));
-        } catch (Strategy.NotFollowed unknown) {
+        } catch (Strategy.UnsupportedSetting unknown) {
             throw new Unprovable(new Reason.OfNames(Code.STRATEGY, node, List.of(unknown.setting())));
         }
     }

@@ -21,7 +21,7 @@ final class Substitutes {
     }
 
     Evidence.Same unchanged(Node node) throws Unprovable {
-        Node earlier = facts.changes().pairing().earlierSelf(node);
+        Node earlier = facts.changes().pairing().predecessor(node);
         if (earlier == null
                 || facts.isPreview()
                 || !facts.isBuilt(node)
@@ -40,7 +40,7 @@ final class Substitutes {
     }
 
     boolean hasHistory(Node node) {
-        Node earlier = facts.changes().pairing().earlierSelf(node);
+        Node earlier = facts.changes().pairing().predecessor(node);
         return earlier != null && Project.keepsRows(earlier) && Project.keepsRows(node);
     }
 

@@ -169,7 +169,7 @@ final class Unsteadiness {
                     next.uniqueId(),
                     follow(
                             next,
-                            acrossBuilds ? facts.sql().withClockShowing(next, sql) : sql,
+                            acrossBuilds ? facts.sql().withClockAsCall(next, sql) : sql,
                             input -> known.getOrDefault(input.uniqueId(), Found.NONE)));
         }
         return known.getOrDefault(node.uniqueId(), Found.NONE);

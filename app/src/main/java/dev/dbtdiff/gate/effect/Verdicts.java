@@ -279,7 +279,7 @@ public final class Verdicts {
         return facts.sql()
                 .after(root)
                 .filter(sql -> !RunContext.readBy(facts.pr(), root).contains(RunContext.QUERY))
-                .flatMap(sql -> facts.sql().digest(facts.sql().withClockShowing(root, sql)))
+                .flatMap(sql -> facts.sql().digest(facts.sql().withClockAsCall(root, sql)))
                 .orElse("");
     }
 

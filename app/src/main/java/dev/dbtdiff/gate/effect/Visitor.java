@@ -6,7 +6,7 @@ import dev.dbtdiff.dbt.files.FileChanges;
 import dev.dbtdiff.dbt.project.Input;
 import dev.dbtdiff.dbt.project.Project;
 import dev.dbtdiff.gate.change.Change;
-import dev.dbtdiff.gate.change.Shows;
+import dev.dbtdiff.gate.change.Visibility;
 import dev.dbtdiff.gate.effect.Question.Purpose;
 import dev.dbtdiff.gate.effect.Reason.Code;
 import dev.dbtdiff.gate.plan.Evaluation;
@@ -58,7 +58,7 @@ final class Visitor {
         this.state = state;
         this.answers = answers;
         this.node = node;
-        earlier = facts.changes().pairing().earlierSelf(node);
+        earlier = facts.changes().pairing().predecessor(node);
         substitutes = new Substitutes(context, state);
         above = context.dag().parents(node.uniqueId()).stream()
                 .flatMap(parent -> state.visit(parent.uniqueId()).stream())
@@ -208,7 +208,8 @@ final class Visitor {
     private boolean compilesAsBefore() throws Unprovable {
         boolean same = above.stream().noneMatch(Visit::passesOn) && keepsItsSql();
         Optional<Change> variable = own.stream()
-                .filter(change -> change.is(Input.Kind.VAR, Input.Kind.ENV_VAR) && change.shows() == Shows.IN_SQL)
+                .filter(change ->
+                        change.is(Input.Kind.VAR, Input.Kind.ENV_VAR) && change.visibility() == Visibility.IN_SQL)
                 .findFirst();
         if (same
                 && variable.isPresent()
@@ -219,7 +220,7 @@ final class Visitor {
     }
 
     private boolean keepsItsSql() {
-        return own.stream().allMatch(change -> change.shows() != Shows.IN_ROWS && change.isMeasurable())
+        return own.stream().allMatch(change -> change.visibility() != Visibility.IN_ROWS && change.isMeasurable())
                 && facts.sql().isSame(node).orElse(false);
     }
 

@@ -175,8 +175,8 @@ public final class ModelPlanner {
                 && Objects.equals(
                         disabled.unrenderedConfig().get("enabled"),
                         node.unrenderedConfig().get("enabled"))) {
-            boolean reached =
-                    changes.changesWhatRuns(node) || node.parents().stream().anyMatch(passesOnAChange);
+            boolean reached = changes.changesSharedInputOf(node)
+                    || node.parents().stream().anyMatch(passesOnAChange);
             Notice off = reached
                     ? Notice.review(
                             NoticeCode.CHANGE_NOT_COMPARED,

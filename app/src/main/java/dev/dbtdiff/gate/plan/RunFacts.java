@@ -48,7 +48,7 @@ public record RunFacts(
                 .filter(node -> request.compiles() instanceof Compiles.Preview
                         && (changes.affects(node.uniqueId())
                                 || selection.names(node)
-                                || changes.pairing().pairsAnew(node)));
+                                || changes.pairing().replacesAnotherNode(node)));
         return new RunFacts(
                 request,
                 changes,
@@ -75,7 +75,7 @@ public record RunFacts(
         boolean wouldBeBuilt = outcomes.isAssumed()
                 && (changes.selectedByDbt(node.uniqueId())
                         || selection.names(node)
-                        || changes.pairing().pairsAnew(node));
+                        || changes.pairing().replacesAnotherNode(node));
         return wouldBeBuilt || (previewed.contains(node.uniqueId()) && !pr().isStub(node))
                 ? BuildOutcomes.State.BUILT
                 : outcomes.state(node.uniqueId());
@@ -92,8 +92,8 @@ public record RunFacts(
     /** The changes that show in the node's own table, with any that only its compiled SQL gives away. */
     public List<Change> ownChanges(Node node) {
         return isBuilt(node)
-                ? sql.missedInput(node).map(List::of).orElseGet(() -> changes.reaching(node))
-                : changes.reaching(node);
+                ? sql.missedInput(node).map(List::of).orElseGet(() -> changes.ownAndInherited(node))
+                : changes.ownAndInherited(node);
     }
 
     /** The node of production's whose table or function has the name that CI gave this one. */

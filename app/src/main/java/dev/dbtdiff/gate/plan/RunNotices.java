@@ -106,20 +106,20 @@ public final class RunNotices {
         Function<Optional<String>, Set<String>> unknown = sql -> sql.flatMap(relations::lex)
                 .map(text -> text.unknownTables(relations.index()))
                 .orElse(Set.of());
-        Set<String> now = changes.reaching(node).isEmpty()
+        Set<String> now = changes.ownAndInherited(node).isEmpty()
                 ? Set.of()
                 : unknown.apply(facts.sql().after(node));
         if (now.isEmpty()) {
             return Optional.empty();
         }
-        Node earlier = changes.pairing().earlierSelf(node);
+        Node earlier = changes.pairing().predecessor(node);
         String written = words(facts.pr(), node);
         String wasWritten = earlier == null ? "" : words(facts.production(), earlier);
         Set<List<String>> before = unknown.apply(facts.sql().before(node)).stream()
                 .map(RunNotices::parts)
                 .collect(Collectors.toSet());
-        boolean byVariable =
-                changes.reaching(node).stream().anyMatch(change -> change.is(Input.Kind.VAR, Input.Kind.ENV_VAR));
+        boolean byVariable = changes.ownAndInherited(node).stream()
+                .anyMatch(change -> change.is(Input.Kind.VAR, Input.Kind.ENV_VAR));
         // Jinja may write other names in another run, so some part of a name must be new in the code itself.
         List<String> tables = now.stream()
                 .filter(name -> !before.contains(parts(name))

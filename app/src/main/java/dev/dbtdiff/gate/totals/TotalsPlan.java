@@ -81,7 +81,7 @@ public final class TotalsPlan {
                 .flatMap(test -> test.columns().stream())
                 .toList();
         this.effect = effect;
-        Node earlier = facts.changes().pairing().earlierSelf(node);
+        Node earlier = facts.changes().pairing().predecessor(node);
         this.ingestionTime = new PartitionTimes(facts.production()).compared(earlier, node);
         this.leftOut = leftOut.stream().filter(name -> !has(compared(), name)).toList();
     }

@@ -9,7 +9,7 @@ import dev.dbtdiff.dbt.lineage.ProjectLineage;
 import dev.dbtdiff.dbt.project.Project;
 import dev.dbtdiff.gate.change.Changes;
 import dev.dbtdiff.gate.change.Dependencies;
-import dev.dbtdiff.gate.change.Shows;
+import dev.dbtdiff.gate.change.Visibility;
 import dev.dbtdiff.gate.plan.RunFacts;
 import dev.dbtdiff.gate.verdict.ColumnFlow;
 import dev.dbtdiff.gate.verdict.ColumnRef;
@@ -84,7 +84,7 @@ final class ColumnStories {
     }
 
     private boolean isBeyondSql(Node node) {
-        return run.ownChanges(node).stream().anyMatch(change -> change.shows() != Shows.IN_SQL);
+        return run.ownChanges(node).stream().anyMatch(change -> change.visibility() != Visibility.IN_SQL);
     }
 
     private void follow(Node node) {
@@ -98,7 +98,7 @@ final class ColumnStories {
 
     /** A query that takes columns by position, as a union of stars does, reads other ones once the PR moves them in an input. */
     private Alteration byPosition(Node node) {
-        Node earlier = changes.pairing().earlierSelf(node);
+        Node earlier = changes.pairing().predecessor(node);
         List<Node> reordered = pr.inputs(node).stream()
                 .filter(input -> possible.containsKey(input.uniqueId()) && movesColumns(input))
                 .toList();
@@ -108,7 +108,7 @@ final class ColumnStories {
     }
 
     private boolean movesColumns(Node node) {
-        Node earlier = changes.pairing().earlierSelf(node);
+        Node earlier = changes.pairing().predecessor(node);
         List<String> was = earlier == null
                 ? List.of()
                 : lineage.columnsInProduction(earlier).orElse(List.of());
@@ -130,7 +130,7 @@ final class ColumnStories {
     }
 
     private Alteration ownReach(Node node) {
-        Node before = changes.pairing().earlierSelf(node);
+        Node before = changes.pairing().predecessor(node);
 
         if (before == null) {
             // What a new model does shows in the edit of each model that reads it.

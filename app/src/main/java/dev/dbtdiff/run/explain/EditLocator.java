@@ -60,7 +60,7 @@ final class EditLocator {
                 String sql = versions.after().sql();
                 List<Hunk.Word> before = words(
                         changes.production(),
-                        changes.pairing().earlierSelf(node),
+                        changes.pairing().predecessor(node),
                         versions.before().sql(),
                         edit.before());
                 List<Hunk.Word> after = words(pr, node, sql, edit.after());
@@ -107,7 +107,7 @@ final class EditLocator {
     private List<Code> changedCode(Node node) {
         List<Code> all = new ArrayList<>();
         for (Node part : pr.withInlined(node)) {
-            Node before = changes.pairing().earlierSelf(part);
+            Node before = changes.pairing().predecessor(part);
             add(all, part.uniqueId(), before == null ? "" : before.uniqueId(), part.path(), part.packageName(), false);
             pr.macroGraph()
                     .of(part)
@@ -231,7 +231,7 @@ final class EditLocator {
         }
         FetchedValues fetched = new FetchedValues(
                 FetchedValues.codeOf(side, node),
-                changes.reaching(node).stream().noneMatch(change -> change.is(Input.Kind.VAR)));
+                changes.ownAndInherited(node).stream().noneMatch(change -> change.is(Input.Kind.VAR)));
         List<Hunk.Word> words = new ArrayList<>();
         try {
             String named = SqlText.of(excerpt.in(sql), side.syntax())

@@ -81,7 +81,7 @@ public final class InheritedMasks {
             return Masks.NONE;
         }
         Optional<String> why =
-                ids.stream().flatMap(id -> flow.whyAll(id).stream()).findFirst();
+                ids.stream().flatMap(id -> flow.whyAllMasked(id).stream()).findFirst();
         List<String> traced =
                 ids.stream().flatMap(id -> flow.masked(id).stream()).distinct().toList();
         List<String> all = why.isEmpty()
@@ -96,7 +96,7 @@ public final class InheritedMasks {
                         ? all
                         : withoutNearMisses(traced, ids.get(0)),
                 why,
-                ids.stream().flatMap(id -> flow.whySome(id).stream()).findFirst(),
+                ids.stream().flatMap(id -> flow.whySomeMasked(id).stream()).findFirst(),
                 valuesInSql ? Masks.Errors.ALL : Masks.Errors.ON_ROWS);
     }
 

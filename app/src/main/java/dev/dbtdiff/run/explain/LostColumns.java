@@ -37,7 +37,7 @@ final class LostColumns {
     }
 
     private Stream<Notice> notices(Node node) {
-        Node before = facts.changes().pairing().earlierSelf(node);
+        Node before = facts.changes().pairing().predecessor(node);
         List<String> was = before == null
                 ? List.of()
                 : lineage.columnsInProduction(before)

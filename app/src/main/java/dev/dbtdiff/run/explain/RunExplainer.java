@@ -92,7 +92,7 @@ public final class RunExplainer {
                     Pairing pairing = facts.changes().pairing();
                     return diff == null
                                     || node == null
-                                    || !Objects.equals(pairing.before(node), pairing.earlierSelf(node))
+                                    || !Objects.equals(pairing.before(node), pairing.predecessor(node))
                             ? model
                             : explained(model, stories.of(id, diff, model.effect()));
                 })

@@ -61,7 +61,7 @@ final class RunLineage {
                                 .map(facts::relationRead),
                         Stream.ofNullable(
                                         inProduction.test(node)
-                                                ? changes.pairing().earlierSelf(node)
+                                                ? changes.pairing().predecessor(node)
                                                 : null)
                                 .flatMap(known -> Stream.concat(Stream.of(known), production.inputs(known).stream()))
                                 .map(facts::relationInProduction)))

@@ -63,7 +63,7 @@ public final class DuckDbWarehouse implements SupportedWarehouse {
 
     /** dbt's connections all belong to one database in its own process. */
     @Override
-    public Set<String> settingsThatOutlastAHook() {
+    public Set<String> globalSettings() {
         return Set.of(
                 "timezone",
                 "calendar",

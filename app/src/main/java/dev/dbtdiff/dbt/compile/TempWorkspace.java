@@ -15,7 +15,7 @@ import java.util.function.Consumer;
 import java.util.stream.Stream;
 
 /** A private temporary folder, and the programs that write to it. Closing it or Ctrl-C ends them and removes it. */
-final class Scratch implements AutoCloseable {
+final class TempWorkspace implements AutoCloseable {
     private static final int GRACE_SECONDS = 3;
 
     private final Path folder;
@@ -24,7 +24,7 @@ final class Scratch implements AutoCloseable {
     private final Thread hook = new Thread(this::onExit, "remove-scratch");
     private boolean stopped;
 
-    Scratch() {
+    TempWorkspace() {
         try {
             folder = Files.createTempDirectory("dbt-diff-").toRealPath();
         } catch (IOException e) {

@@ -8,8 +8,8 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Says how a pull request changes production's next incremental run. The sentences hold no cell value. */
-public final class NextRunWords {
-    private NextRunWords() {}
+public final class NextRunWording {
+    private NextRunWording() {}
 
     /** @param model its name, quoted */
     public static String changed(String model, Deploy.NextRun run) {

@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  * @param localPackages their folders, as they are written
  * @param remotePackages the entries that `dbt deps` downloads, and the versions that it has locked them to
  */
-record Declarations(
+record PackageSettings(
         String name,
         List<String> paths,
         String packagesPath,
@@ -42,13 +42,13 @@ record Declarations(
             "catalogs.yml",
             ".dbtignore");
 
-    static Declarations in(Path folder, Jinja jinja) {
+    static PackageSettings in(Path folder, Jinja jinja) {
         Map<String, @Nullable Object> project = new HashMap<>(ProjectPaths.DEFAULTS);
         yaml(folder, PROJECT).forEach((key, value) -> project.put(key, value == null ? project.get(key) : value));
         List<Map<?, ?>> packages = Stream.of("packages.yml", "dependencies.yml")
                 .flatMap(file -> packages(folder, file))
                 .toList();
-        return new Declarations(
+        return new PackageSettings(
                 render(project.get("name"), jinja),
                 project.entrySet().stream()
                         .filter(setting -> setting.getKey().endsWith("-paths"))
@@ -58,7 +58,7 @@ record Declarations(
                         .toList(),
                 render(Objects.requireNonNullElse(project.get("packages-install-path"), PACKAGES), jinja),
                 packages.stream()
-                        .filter(Declarations::isLocal)
+                        .filter(PackageSettings::isLocal)
                         .map(entry -> render(entry.get("local"), jinja))
                         .toList(),
                 packages.stream().filter(entry -> !isLocal(entry)).collect(Collectors.toSet()),

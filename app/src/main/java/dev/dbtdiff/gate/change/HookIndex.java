@@ -20,7 +20,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Which nodes' rows each of a project's hooks can alter. A grant, or a line in a log table, alters none. */
-final class Hooks {
+final class HookIndex {
     private static final Pattern WHERE = Pattern.compile("(?is)\\s+where\\s([^;]+);?\\s*");
 
     /** @param owner absent for an on-run-start or on-run-end hook */
@@ -32,7 +32,7 @@ final class Hooks {
     private final Map<String, List<Hook>> byNode = new HashMap<>();
     private final List<Hook> everywhere = new ArrayList<>();
 
-    Hooks(Project project, Project other) {
+    HookIndex(Project project, Project other) {
         this.project = project;
         this.other = other;
         Map<String, List<Node>> byName = new HashMap<>();
@@ -53,7 +53,7 @@ final class Hooks {
             if ((hook.runsFirst() && sql.setsSession())
                     || (sql.writes()
                             && project.owns(hook.packageName())
-                            && code(hook).stream().anyMatch(code -> code.refersToDbts("graph")))) {
+                            && code(hook).stream().anyMatch(code -> code.refersToDbtGlobal("graph")))) {
                 everywhere.add(hook);
             }
             Stream.concat(

@@ -21,9 +21,9 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** What Jinja can read about nodes, through {@code model}, {@code config} and {@code graph}, and write SQL from. */
-final class Properties {
+final class PropertyInputs {
     private static final Property LABELS =
-            new Property("columns, meta or tags in YAML", "meta.*|columns|tags", Properties::labels);
+            new Property("columns, meta or tags in YAML", "meta.*|columns|tags", PropertyInputs::labels);
     private static final List<Property> ALL = List.of(
             LABELS,
             new Property("a description", "description", node -> node.details().descriptionsHash()),
@@ -46,7 +46,7 @@ final class Properties {
         }
     }
 
-    Properties(Project project, Project other) {
+    PropertyInputs(Project project, Project other) {
         this.project = project;
         this.other = other;
     }
@@ -67,7 +67,7 @@ final class Properties {
             List<Template> code = property.equals(LABELS) ? withHooks : query;
             if (code.stream().anyMatch(template -> template.names(property.words()))) {
                 Input input = new Input(Input.Kind.PROPERTY, property.what());
-                if (project.owns(node) && code.stream().anyMatch(template -> template.refersToDbts("graph"))) {
+                if (project.owns(node) && code.stream().anyMatch(template -> template.refersToDbtGlobal("graph"))) {
                     inputs.put(
                             input,
                             ofGraph(property.what(), each -> other.node(each.uniqueId()) != null, property.value()));
@@ -75,7 +75,9 @@ final class Properties {
                     inputs.put(
                             input,
                             InputValue.of(
-                                    Digest.of(property.value().apply(node)), Shows.IN_SQL, Location.of(node.path())));
+                                    Digest.of(property.value().apply(node)),
+                                    Visibility.IN_SQL,
+                                    Location.of(node.path())));
                 }
             }
         }
@@ -93,7 +95,7 @@ final class Properties {
         return ofGraph.computeIfAbsent(
                 what,
                 key -> InputValue.of(
-                        Shows.IN_SQL,
+                        Visibility.IN_SQL,
                         project.nodes().stream()
                                 .filter(among)
                                 .sorted(Comparator.comparing(Node::uniqueId))

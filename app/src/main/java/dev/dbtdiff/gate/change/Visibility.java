@@ -1,7 +1,7 @@
 package dev.dbtdiff.gate.change;
 
 /** Where a change to an input can be seen, from the least to the most hidden. */
-public enum Shows {
+public enum Visibility {
     /** It changes no row, as a comment or a grant does not. */
     NOWHERE,
     IN_SQL,
