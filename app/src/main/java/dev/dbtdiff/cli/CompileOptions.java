@@ -2,7 +2,7 @@ package dev.dbtdiff.cli;
 
 import dev.dbtdiff.dbt.compile.BuildFlags;
 import dev.dbtdiff.dbt.compile.CompileRequest;
-import dev.dbtdiff.dbt.compile.Compiled;
+import dev.dbtdiff.dbt.compile.CompiledProject;
 import dev.dbtdiff.dbt.compile.DbtCompiler;
 import dev.dbtdiff.dbt.compile.DbtCompiler.Sides;
 import dev.dbtdiff.dbt.compile.DbtSetup;
@@ -54,14 +54,14 @@ final class CompileOptions {
             CompileRequest request,
             Predicate<String> showWords,
             PrintWriter err) {
-        Sides<Compiled> sides = dbt.compile(parsed, request);
+        Sides<CompiledProject> sides = dbt.compile(parsed, request);
         printFailures(sides.head(), "an incremental run of the working tree", showWords, err);
         return new Compiles.NextRun(
                 sides.base().sql(request.uniqueIds()), sides.head().sql(request.uniqueIds()));
     }
 
     /** @param showWords whether dbt's words on a node may be shown, since they can quote data */
-    static void printFailures(Compiled side, String label, Predicate<String> showWords, PrintWriter err) {
+    static void printFailures(CompiledProject side, String label, Predicate<String> showWords, PrintWriter err) {
         new TreeMap<>(side.failures()).forEach((id, words) -> {
             boolean shown = showWords.test(id);
             err.println("dbt cannot compile " + Words.printable(id) + " in " + label

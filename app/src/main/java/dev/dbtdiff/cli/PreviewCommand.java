@@ -5,7 +5,7 @@ import dev.dbtdiff.config.Policy;
 import dev.dbtdiff.dbt.build.Build;
 import dev.dbtdiff.dbt.compile.BuildFlags;
 import dev.dbtdiff.dbt.compile.CompileRequest;
-import dev.dbtdiff.dbt.compile.Compiled;
+import dev.dbtdiff.dbt.compile.CompiledProject;
 import dev.dbtdiff.dbt.compile.DbtCompiler;
 import dev.dbtdiff.dbt.compile.DbtCompiler.Sides;
 import dev.dbtdiff.dbt.compile.ParsedProject;
@@ -66,7 +66,7 @@ final class PreviewCommand extends DiffCommand {
                     request(parsed.base().manifest(), parsed.head().manifest(), policy)
                             .with(files)
                             .with(new Compiles.Preview(Map.of(), Set.of())));
-            Sides<Compiled> sides = dbt.compile(parsed, CompileRequest.fullRefresh(needed.nodes()));
+            Sides<CompiledProject> sides = dbt.compile(parsed, CompileRequest.fullRefresh(needed.nodes()));
             Predicate<String> showWords = id -> showValues
                     && !Pipeline.mayReadMasked(
                             id, sides.base().manifest(), sides.head().manifest());

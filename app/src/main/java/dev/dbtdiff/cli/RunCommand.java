@@ -2,7 +2,7 @@ package dev.dbtdiff.cli;
 
 import dev.dbtdiff.dbt.compile.BuildFlags;
 import dev.dbtdiff.dbt.compile.CompileRequest;
-import dev.dbtdiff.dbt.compile.Compiled;
+import dev.dbtdiff.dbt.compile.CompiledProject;
 import dev.dbtdiff.dbt.compile.DbtCompiler;
 import dev.dbtdiff.dbt.compile.DbtCompiler.Sides;
 import dev.dbtdiff.dbt.compile.ParsedProject;
@@ -70,7 +70,7 @@ final class RunCommand extends DiffCommand {
                             id, request.production(), request.pr().manifest());
             // CI's own SQL serves for the PR's side, unless there is an incremental model.
             Sides<ParsedProject> parsed = needed.nextRuns().isEmpty() ? null : dbt.parse(mergeBase);
-            Compiled base = dbt.compile(parsed == null ? dbt.parseBase(mergeBase) : parsed.base(), full);
+            CompiledProject base = dbt.compile(parsed == null ? dbt.parseBase(mergeBase) : parsed.base(), full);
             CompileOptions.printFailures(base, "the merge base", showWords, err());
             if (parsed == null) {
                 return request.with(new Compiles.Base(base.manifest()));

@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * How one model is diffed: its {@code meta.dbt_diff}, over anything that it carries for data-diff or Datafold.
  *
  * @param measures SQL by name
- * @param problems mistakes in the settings; each spoilt setting reads as absent
+ * @param problems mistakes in the settings; each invalid setting reads as absent
  */
 public record ModelConfig(
         OptIn optIn,
@@ -53,7 +53,7 @@ public record ModelConfig(
     public enum OptIn {
         YES,
         NO,
-        UNSAID
+        UNSPECIFIED
     }
 
     public static ModelConfig of(Node node) {
@@ -75,7 +75,7 @@ public record ModelConfig(
         } else if (datafold.flag("never_diff", false)) {
             optIn = OptIn.NO;
         } else {
-            optIn = misspelt || !taggedKey(node).isEmpty() ? OptIn.YES : OptIn.UNSAID;
+            optIn = misspelt || !taggedKey(node).isEmpty() ? OptIn.YES : OptIn.UNSPECIFIED;
         }
         return new ModelConfig(
                 optIn,

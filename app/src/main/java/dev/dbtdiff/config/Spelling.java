@@ -16,14 +16,14 @@ public final class Spelling {
         return candidates.stream().sorted().min(Comparator.comparingInt(candidate -> distance(name, candidate)));
     }
 
-    /** A sentence to follow another, or nothing when there are no candidates. */
+    /** " Did you mean `x`?", to append to a message, or nothing when there are no candidates. */
     public static String didYouMean(String name, Collection<String> candidates) {
         return nearest(name, candidates)
                 .map(right -> " Did you mean `" + right + "`?")
                 .orElse("");
     }
 
-    /** A candidate that is a slip of the fingers away from the name. */
+    /** The nearest candidate, if it is close enough for the name to be a typo of it. */
     public static Optional<String> nearMiss(String name, Collection<String> candidates) {
         return nearest(name, candidates).filter(near -> distance(name, near) <= (name.length() < 5 ? 1 : 2));
     }

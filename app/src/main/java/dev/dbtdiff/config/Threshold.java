@@ -33,7 +33,7 @@ public record Threshold(BigDecimal amount, boolean percent) {
         return BigDecimal.valueOf(differing).multiply(HUNDRED).compareTo(hundredfold) <= 0;
     }
 
-    /** It never covers a changed schema. */
+    /** Whether the diff is within the threshold. A changed schema never is. */
     public boolean allows(TableDiff diff) {
         return !diff.schema().changed() && allowsRows(diff);
     }

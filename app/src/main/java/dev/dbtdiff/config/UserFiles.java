@@ -11,7 +11,6 @@ import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
-import java.util.LinkedHashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.yaml.snakeyaml.error.Mark;
@@ -109,13 +108,10 @@ public final class UserFiles {
             throw new InputException(name + " is not valid YAML: it holds a control character or a bad tag,"
                     + " or is too large or too deeply nested. Save it as plain text.");
         }
-        Map<String, @Nullable Object> mapping = new LinkedHashMap<>();
-        if (document instanceof Map<?, ?> map) {
-            map.forEach((key, value) -> mapping.put(String.valueOf(key), value));
-        } else if (document != null) {
+        if (document != null && !(document instanceof Map)) {
             throw new InputException(name + " must hold lines of the form `key: value`.");
         }
-        return mapping;
+        return YamlValues.mapping(document);
     }
 
     private static String advice(String problem) {

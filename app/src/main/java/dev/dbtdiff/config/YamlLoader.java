@@ -24,8 +24,8 @@ public final class YamlLoader extends SafeConstructor {
     private static final int MAX_VALUES = 2_000_000;
     private static final int MAX_DEPTH = 200;
 
-    // dbt takes `[https://a.test/?b]` and `"a\/b"`, and SnakeYAML neither. So it is given private-use characters
-    // instead.
+    // dbt reads `[https://a.test/?b]` and `"a\/b"`, and SnakeYAML reads neither. So these private-use characters stand
+    // in for them during parsing.
     private static final String QUESTION_MARK = "\uF8F0";
     private static final String ESCAPED_SLASH = "\uF8F1";
 
@@ -94,7 +94,7 @@ public final class YamlLoader extends SafeConstructor {
                 .replace(ESCAPED_SLASH, node.getScalarStyle() == ScalarStyle.DOUBLE_QUOTED ? "/" : "\\/");
     }
 
-    /** With each alias counted as what it stands for, so that a node which holds itself is over the limit. */
+    /** The number of values, with each alias expanded. A node that contains itself is over the limit. */
     private long size(Node node) {
         Long known = sizes.putIfAbsent(node, MAX_VALUES + 1L);
         if (known != null) {

@@ -17,12 +17,12 @@ public final class Digest {
         return ofEncoded(Arrays.stream(values).map(Digest::encode));
     }
 
-    /** A value goes in as its length and its text, so that text cannot move from one to the next unseen. */
+    /** Encodes a value as its length and its text, so that ("ab", "c") and ("a", "bc") get different digests. */
     public static byte[] encode(@Nullable Object value) {
         return (value == null ? "-" : value.toString().length() + ":" + value).getBytes(UTF_8);
     }
 
-    /** For values that go into many digests. */
+    /** As {@link #of}, for values that were {@linkplain #encode encoded} once for use in many digests. */
     public static String ofEncoded(Stream<byte[]> values) {
         try {
             MessageDigest sha = MessageDigest.getInstance("SHA-256");

@@ -37,8 +37,11 @@ public final class ActionsTokens {
     private static final Pattern ISSUER = Pattern.compile(
             "https://token\\.actions\\.(githubusercontent|[\\w-]+\\.ghe)\\.com(/.*)?|https://[^/]+/_services/token");
 
-    /** Most of a token's life, since dbt goes on opening connections with the one that it was started with. */
-    private static final Duration LEAST_LIFE = Duration.ofMinutes(4);
+    /**
+     * A token with less time left is replaced. This is most of its life, since dbt goes on opening connections with the
+     * token that it was started with.
+     */
+    private static final Duration MIN_TIME_LEFT = Duration.ofMinutes(4);
 
     private static final Duration TIMEOUT = Duration.ofSeconds(30);
 
@@ -48,7 +51,7 @@ public final class ActionsTokens {
 
     private ActionsTokens() {}
 
-    /** Adds the job's means of asking for a token, if a property holds one of GitHub's. */
+    /** If a property holds one of GitHub's tokens, adds the job's URL and bearer token for requesting another. */
     public static ConnectionSettings renewable(ConnectionSettings settings, Variables variables) {
         Map<String, String> properties = new HashMap<>(settings.properties());
         if (properties.values().stream().anyMatch(value -> parse(value).isPresent())) {
@@ -85,11 +88,11 @@ public final class ActionsTokens {
 
     private synchronized String current(String value, Map<String, String> job) {
         Optional<Token> given = parse(value);
-        if (given.isEmpty() || lasts(given.get(), LEAST_LIFE)) {
+        if (given.isEmpty() || lasts(given.get(), MIN_TIME_LEFT)) {
             return value;
         }
         Token token = byAudience.getOrDefault(given.get().audience(), given.get());
-        if (!lasts(token, LEAST_LIFE)) {
+        if (!lasts(token, MIN_TIME_LEFT)) {
             try {
                 token = request(token.audience(), job);
                 byAudience.put(token.audience(), token);
@@ -141,7 +144,7 @@ public final class ActionsTokens {
         return new DiffException(DiffException.Kind.CONNECTION, "GitHub's identity token has expired, and " + rest);
     }
 
-    /** The signature is the warehouse's to check. */
+    /** Reads a token that GitHub Actions issued. Its signature is not checked, since the warehouse does that. */
     private static Optional<Token> parse(String text) {
         Matcher jwt = JWT.matcher(text);
         if (!jwt.matches()) {

@@ -12,7 +12,7 @@ import java.util.logging.Logger;
 
 /** Opens warehouses whose errors never hold a secret. They connect when first used. */
 public final class Connections {
-    /** Held, since a logger's level goes with the logger. */
+    /** Strong references, since a logger that is garbage collected loses its level. */
     private static final Set<Logger> SILENCED = ConcurrentHashMap.newKeySet();
 
     private Connections() {}
@@ -25,7 +25,7 @@ public final class Connections {
     public static Warehouse open(ConnectionSettings settings, Secrets secrets) {
         Optional<SupportedWarehouse> kind = SupportedWarehouses.forUrl(settings.url());
         kind.ifPresent(Connections::requireDriver);
-        kind.ifPresent(known -> known.leakyLoggers().forEach(Connections::silence));
+        kind.ifPresent(known -> known.loggersThatLeakSecrets().forEach(Connections::silence));
         // The engine words the error for a URL that it does not know.
         return new RedactingWarehouse(
                 kind.map(known -> known.connect(settings))
@@ -33,7 +33,7 @@ public final class Connections {
                 secrets);
     }
 
-    /** For the service, whose statements a pull request has a hand in. */
+    /** Opens a warehouse for the service, whose statements hold text from a pull request. */
     public static Warehouse openSandboxed(ConnectionSettings settings) {
         Optional<SupportedWarehouse> kind = SupportedWarehouses.forUrl(settings.url());
         if (kind.filter(known -> known.needsBrowser(settings)).isPresent()) {

@@ -12,7 +12,9 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** The surroundings that decide how dbt connects: environment variables, the working directory and the home folder. */
+/**
+ * What decides how dbt connects, besides its files: environment variables, the working directory and the home folder.
+ */
 public record DbtEnvironment(Map<String, String> variables, Path workingDir, Path home) {
     private static final Pattern ASSIGNMENT = Pattern.compile(
             "^[ \\t]*(?:export[ \\t]+)?([\\w.-]+)[ \\t]*=[ \\t]*"

@@ -1,10 +1,10 @@
 package dev.dbtdiff.warehouse;
 
 import dev.dbtdiff.config.InputException;
+import dev.dbtdiff.config.YamlValues;
 import dev.dbtdiff.dbt.jinja.Jinja;
 import dev.dbtdiff.dbt.jinja.JinjaValues;
 import java.math.BigDecimal;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -53,7 +53,7 @@ public final class Fields {
                 .findFirst();
     }
 
-    /** A value in which space at either end can only be a slip. */
+    /** As {@link #text}, but without the space at either end, for a value in which that can only be a typo. */
     public Optional<String> word(String... names) {
         return text(names).map(String::strip).filter(value -> !value.isEmpty());
     }
@@ -102,11 +102,8 @@ public final class Fields {
         return new InputException(place + ": " + what + ".");
     }
 
-    private List<Object> items(String name) {
-        List<Object> items = new ArrayList<>();
-        raw(name).ifPresent(value -> items.addAll(value instanceof List<?> list ? list : List.of(value)));
-        items.removeIf(item -> item == null);
-        return items;
+    private List<?> items(String name) {
+        return YamlValues.items(raw(name).orElse(null)).toList();
     }
 
     private Optional<Object> raw(String name) {

@@ -43,7 +43,11 @@ public record OutboundProxy(
         }
     }
 
-    /** @param scheme that of the requests, http or https */
+    /**
+     * The proxy that the environment names.
+     *
+     * @param scheme that of the requests, http or https
+     */
     public static Optional<OutboundProxy> named(String scheme, Variables variables) {
         return Stream.of(scheme + "_proxy", "all_proxy")
                 .flatMap(name -> variables.inEitherCase(name).map(value -> parse(name, value)).stream())

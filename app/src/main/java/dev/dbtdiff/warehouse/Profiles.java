@@ -77,7 +77,7 @@ public final class Profiles {
         return target(ProjectReads.UNKNOWN);
     }
 
-    /** The same, able to reach all that a command will read. */
+    /** As {@link #target()}, with a connection that can reach everything that the command will read. */
     public Target target(ProjectReads reads) {
         Path file = profilesFile();
         Fields profiles = read(file);
@@ -147,7 +147,7 @@ public final class Profiles {
                         && new File(environment.workingDir().toFile(), path).isFile());
     }
 
-    /** For a URL that stands in for the profile. */
+    /** Adds the project's session settings to a URL that is given in place of a profile. */
     public ConnectionSettings forProject(ConnectionSettings settings, ProjectReads reads) {
         ProjectContext context =
                 new ProjectContext(environment, projectDir(), Optional.empty(), List.of(), this::file, reads);
@@ -156,12 +156,12 @@ public final class Profiles {
                 .orElse(settings);
     }
 
-    /** The one that a flag or dbt's variable names. */
+    /** The target that a flag or dbt's variable names. */
     public Optional<String> givenTarget() {
         return Optional.ofNullable(choice.target()).or(() -> environment.setting("TARGET"));
     }
 
-    /** The one that has production's usual name. */
+    /** The target that has one of production's usual names. */
     public Optional<BuildTarget> productionTarget() {
         return buildTargets().stream()
                 .filter(target -> target.name().matches("(?i)" + BuildTarget.PRODUCTION))
@@ -227,7 +227,10 @@ public final class Profiles {
                         "there is no profile `" + name + "`. Add it" + orChoose("--profile", profileNames(profiles))));
     }
 
-    /** dbt reads a relative path from where it runs, which for many is the project's folder. */
+    /**
+     * Finds a file that a target names. dbt resolves a relative path from where it runs, which is often the project's
+     * folder.
+     */
     private Path file(String path) {
         Path here = environment.resolve(path);
         Path inProject = projectDir().resolve(path).normalize();

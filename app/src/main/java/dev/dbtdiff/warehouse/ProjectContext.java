@@ -6,7 +6,7 @@ import java.util.Optional;
 import java.util.function.Function;
 
 /**
- * What surrounds a connection that is made for a dbt project.
+ * The dbt project and environment that a connection is made for.
  *
  * @param target absent when a URL stands in for the profile
  * @param otherTargets the profile's other targets, of any type

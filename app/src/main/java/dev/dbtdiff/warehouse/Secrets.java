@@ -34,8 +34,8 @@ public final class Secrets {
     /** A token that was fetched after the settings were read is known only by its form. */
     private static final Pattern JWT = Pattern.compile("(?<![\\w-])eyJ[\\w-]++\\.eyJ[\\w-]++\\.[\\w-]++");
 
-    /** A shorter value is hidden only as a whole word, or the password "a" would eat every message. */
-    private static final int UNMISTAKABLE_LENGTH = 12;
+    /** A shorter value is hidden only as a whole word, or the password "a" would garble every message. */
+    private static final int MIN_SUBSTRING_LENGTH = 12;
 
     private final List<String> values;
 
@@ -54,7 +54,7 @@ public final class Secrets {
                 found.add(value);
             }
         });
-        // Some drivers end a parameter at a semicolon and some do not, so both readings are secret.
+        // Some drivers end a parameter at a semicolon and some do not, so both readings count as secrets.
         for (String text : (settings.url() + "&" + settings.url().replace(';', '&')).split("&", -1)) {
             PARAMETER_IN_URL.matcher(text).results().forEach(match -> found.add(match.group(1)));
         }
@@ -75,7 +75,7 @@ public final class Secrets {
     public String redact(String text) {
         String result = text;
         for (String value : values) {
-            result = value.length() >= UNMISTAKABLE_LENGTH
+            result = value.length() >= MIN_SUBSTRING_LENGTH
                     ? result.replace(value, HIDDEN)
                     : result.replaceAll("(?<!\\p{Alnum})" + Pattern.quote(value) + "(?!\\p{Alnum})", HIDDEN);
         }

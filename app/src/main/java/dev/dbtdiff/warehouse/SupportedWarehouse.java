@@ -27,7 +27,10 @@ public interface SupportedWarehouse extends DbtAdapter {
         return CiProfile.of("");
     }
 
-    /** Adds what dbt's session gets from its surroundings, whether the settings come from a target or from a URL. */
+    /**
+     * Adds what dbt's session gets from its environment, such as the time zone, whether the settings come from a target
+     * or from a URL.
+     */
     default ConnectionSettings forProject(ConnectionSettings settings, ProjectContext context) {
         return settings;
     }
@@ -38,7 +41,7 @@ public interface SupportedWarehouse extends DbtAdapter {
     }
 
     /** The driver's loggers that would print a URL or a key that they could not read. */
-    default List<String> leakyLoggers() {
+    default List<String> loggersThatLeakSecrets() {
         return List.of();
     }
 
@@ -46,7 +49,7 @@ public interface SupportedWarehouse extends DbtAdapter {
         return Warehouses.connect(settings.url(), settings.properties());
     }
 
-    /** What works today and is known to end, for the self-test to say. */
+    /** Warnings, for the self-test, about settings that work today but that the vendor is retiring. */
     default List<String> cautions(ConnectionSettings settings) {
         return List.of();
     }
@@ -55,7 +58,10 @@ public interface SupportedWarehouse extends DbtAdapter {
         return false;
     }
 
-    /** Settings for statements that a pull request has a hand in. A server is held by its grants, and needs no more. */
+    /**
+     * The settings for the service, whose statements hold text from a pull request. A database server needs nothing
+     * more, since its grants limit them.
+     */
     default ConnectionSettings sandboxed(ConnectionSettings settings) {
         return settings;
     }
@@ -78,7 +84,7 @@ public interface SupportedWarehouse extends DbtAdapter {
         return new SeedRules(Map.of(), true, false);
     }
 
-    /** Whether a dbt that is connected keeps every other process out. */
+    /** Whether the database is locked against other processes while dbt is connected. */
     default boolean isLockedByDbt() {
         return false;
     }

@@ -18,7 +18,7 @@ public final class TokenEndpoint {
     private final Variables variables;
     private final Function<String, RuntimeException> problem;
 
-    /** @param problem makes the error for a cause and its remedy, which have no full stop */
+    /** @param problem makes the exception for a message, which has no final full stop */
     public TokenEndpoint(Variables variables, Function<String, RuntimeException> problem) {
         this.variables = variables;
         this.problem = problem;

@@ -94,7 +94,10 @@ public record DbtCommand(List<String> globals, String subcommand, List<String> a
         return PROSE.matcher(word).matches();
     }
 
-    /** Its index, or -1 where this dbt is the name of a folder or an image, as in {@code poetry -C dbt run dbt build}. */
+    /**
+     * The subcommand's index, or -1 where "dbt" names a folder or an image, as the first does in {@code poetry -C dbt
+     * run dbt build}.
+     */
     private static int subcommandAfter(List<String> words, int program) {
         int variable = -1;
         for (int i = program + 1; i < words.size(); i++) {

@@ -36,7 +36,7 @@ final class ShellWords {
         this.commands = commands;
     }
 
-    /** With the commands inside substitutions and quotes, as in {@code bash -c "dbt build"}. */
+    /** The text's commands, including those inside substitutions and quotes, as in {@code bash -c "dbt build"}. */
     static List<List<Word>> commands(String text) {
         List<List<Word>> commands = new ArrayList<>();
         new ShellWords(text.replace("\r\n", "\n"), 1, 0, commands).read();
@@ -58,7 +58,7 @@ final class ShellWords {
                 at++;
             } else if (endsWord(next)) {
                 at++;
-                if (next == '\n' ? !goesOn() : ";&|()]".indexOf(next) >= 0) {
+                if (next == '\n' ? !continuesOnNextLine() : ";&|()]".indexOf(next) >= 0) {
                     endCommand();
                 }
             } else {
@@ -68,8 +68,10 @@ final class ShellWords {
         endCommand();
     }
 
-    /** YAML folds a long command into lines with no backslash. */
-    private boolean goesOn() {
+    /**
+     * Whether a dbt command continues after this line break. YAML folds a long command into lines with no backslash.
+     */
+    private boolean continuesOnNextLine() {
         return inDbt
                 && (inList
                         || follows(FLAG, at)

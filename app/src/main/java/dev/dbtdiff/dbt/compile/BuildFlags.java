@@ -22,7 +22,10 @@ import tools.jackson.databind.json.JsonMapper;
 public record BuildFlags(Optional<String> target, Optional<String> vars, List<String> deferral) {
     public static final BuildFlags NONE = new BuildFlags(Optional.empty(), Optional.empty(), List.of());
 
-    /** @param state stands in for the build's own folder of that name, if that is not here */
+    /**
+     * @param state production's manifest or its folder, used if the build's own {@code --state} folder is not on this
+     *     machine
+     */
     public static BuildFlags read(Path targetFolder, Path projectDir, Optional<Path> state) {
         JsonNode args = Stream.of(
                         Objects.requireNonNullElse(targetFolder.toFile().listFiles(), new File[0]))

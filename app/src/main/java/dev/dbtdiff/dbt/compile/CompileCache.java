@@ -80,15 +80,16 @@ final class CompileCache {
         }
     }
 
-    /** It takes the place of the project's last one. A cache that cannot be written is no error. */
-    void keep(Manifest parsed, List<Node> wanted, Path manifest) {
+    /** Stores the compile in place of the project's last one. A cache that cannot be written is no error. */
+    void store(Manifest parsed, List<Node> wanted, Path manifest) {
         if (!isRepeatable(parsed, wanted)) {
             return;
         }
         try {
             Folders.delete(folder);
             Files.createDirectories(folder);
-            // A temporary file is its owner's alone, and compiled SQL can hold the values of variables.
+            // Only its owner can read a temporary file. That matters, since compiled SQL can hold the values of
+            // variables.
             Path part = Files.createTempFile(folder, "part", ".json");
             try (OutputStream out = Files.newOutputStream(part)) {
                 Files.copy(manifest, out);
@@ -107,8 +108,7 @@ final class CompileCache {
             boolean ignoresFullRefresh = Boolean.FALSE.equals(node.config().get("full_refresh"));
             return !ignoresFullRefresh
                     && EnumSet.of(RunContext.COMMAND, RunContext.ENVIRONMENT).containsAll(read)
-                    && project.withInlined(node).stream()
-                            .flatMap(part -> project.query(part).stream())
+                    && project.queryWithInlined(node).stream()
                             .noneMatch(code -> code.refersTo("selected_resources", "invocation_args_dict"));
         });
     }

@@ -4,7 +4,9 @@ import java.util.List;
 import java.util.Set;
 
 /**
- * @param uniqueIds those that this version lacks are skipped, and so are seeds and sources
+ * What to ask {@code dbt compile} for.
+ *
+ * @param uniqueIds the nodes to compile; seeds, sources and nodes that this version lacks are skipped
  * @param fullRefresh false for the SQL of an ordinary incremental run
  * @param flags more of dbt's flags, such as those that defer
  */

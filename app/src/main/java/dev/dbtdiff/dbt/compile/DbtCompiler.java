@@ -52,7 +52,8 @@ public final class DbtCompiler implements AutoCloseable {
             Packages own = Packages.of(project, jinja);
             Packages bases = Packages.of(base, jinja);
             boolean shared = own.downloadsTheSameAs(bases);
-            // Where the branch changes the packages, nothing tells which side's are installed, unless git holds them.
+            // If the branch changes the packages, the installed ones could be either side's, unless the merge base has
+            // its own committed.
             boolean current =
                     own.hasDownloads() && (shared || !bases.downloads().isEmpty());
             Path head = current && own.hasLocalLinks() ? project : ProjectCopy.ofWorkingTree(workspace, project, jinja);
@@ -78,11 +79,11 @@ public final class DbtCompiler implements AutoCloseable {
     }
 
     /** A node that fails does not fail the others. */
-    public Compiled compile(ParsedProject project, CompileRequest request) {
+    public CompiledProject compile(ParsedProject project, CompileRequest request) {
         return attempt(() -> project.compile(request));
     }
 
-    public Sides<Compiled> compile(Sides<ParsedProject> sides, CompileRequest request) {
+    public Sides<CompiledProject> compile(Sides<ParsedProject> sides, CompileRequest request) {
         return setup.locksWarehouse()
                 ? new Sides<>(compile(sides.base(), request), compile(sides.head(), request))
                 : both(() -> sides.base().compile(request), () -> sides.head().compile(request));
@@ -93,22 +94,25 @@ public final class DbtCompiler implements AutoCloseable {
         return new ParsedProject(dbt, BASE, copy, workspace.newFolder("target"), progress, cache);
     }
 
-    /** @param lender has the same downloads installed */
-    private void install(Path copy, String label, @Nullable Packages lender) throws IOException {
+    /** @param source a version of the project that has the same downloads installed */
+    private void install(Path copy, String label, @Nullable Packages source) throws IOException {
         Packages packages = Packages.of(copy, jinja);
-        if (lender != null && packages.downloads().isEmpty()) {
-            packages.borrowDownloads(lender);
+        if (source != null && packages.downloads().isEmpty()) {
+            packages.linkDownloads(source);
         } else if (!packages.hasDownloads()) {
             progress.accept("Installing the packages of " + label);
             DbtProcess.Outcome deps = dbt.run("deps", copy, workspace.newFolder("deps"), List.of());
             if (!deps.succeeded()) {
-                throw new InputException("dbt cannot install the packages of " + label + ":\n" + deps.words());
+                throw new InputException("dbt cannot install the packages of " + label + ":\n" + deps.error());
             }
         }
         packages.linkLocal();
     }
 
-    /** Where both fail, the working tree's failure is the one that the user can act on. */
+    /**
+     * Does both sides' work in parallel. If both fail, it throws the working tree's failure, which is the one that the
+     * user can act on.
+     */
     private <T> Sides<T> both(Work<T> base, Work<T> head) {
         CompletableFuture<T> other =
                 CompletableFuture.supplyAsync(() -> attempt(base), task -> new Thread(task, "merge-base").start());

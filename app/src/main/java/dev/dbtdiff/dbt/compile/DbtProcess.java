@@ -17,7 +17,7 @@ import tools.jackson.databind.node.MissingNode;
 
 /** Runs one dbt command, with all that it writes sent to a temporary folder, and reads its log as it goes. */
 final class DbtProcess {
-    private static final int MAX_WORDS = 2000;
+    private static final int MAX_ERROR_CHARS = 2000;
 
     /** These are set whatever the user's shell, .env file or project says. */
     private static final Map<String, String> SETTINGS = Map.ofEntries(
@@ -39,10 +39,10 @@ final class DbtProcess {
             Map.entry("FAVOR_STATE", "false"));
 
     /**
-     * @param words why the command failed
-     * @param failures dbt's words on each node that failed, by unique id
+     * @param error why the command failed
+     * @param failures dbt's error for each node that failed, by unique id
      */
-    record Outcome(boolean succeeded, String words, Set<String> finished, Map<String, String> failures) {}
+    record Outcome(boolean succeeded, String error, Set<String> finished, Map<String, String> failures) {}
 
     private final DbtSetup setup;
     private final TempWorkspace workspace;
@@ -80,16 +80,16 @@ final class DbtProcess {
         boolean succeeded = workspace.run(dbt, log::read);
         return new Outcome(
                 succeeded,
-                tidy(String.join("\n", log.errors.isEmpty() ? log.plain : log.errors)),
+                clean(String.join("\n", log.errors.isEmpty() ? log.plain : log.errors)),
                 log.finished,
                 log.failures);
     }
 
-    private String tidy(String words) {
+    private String clean(String error) {
         String text = setup.redact()
-                .apply(words.replaceFirst("^(\\[ERROR]: )?Encountered an error:", ""))
+                .apply(error.replaceFirst("^(\\[ERROR]: )?Encountered an error:", ""))
                 .strip();
-        return text.length() > MAX_WORDS ? text.substring(0, MAX_WORDS) + "…" : text;
+        return text.length() > MAX_ERROR_CHARS ? text.substring(0, MAX_ERROR_CHARS) + "…" : text;
     }
 
     private final class Log {
@@ -109,7 +109,8 @@ final class DbtProcess {
             } else if (name.equals("NodeFinished")) {
                 String node = event.at("/data/node_info/unique_id").asString("");
                 if (event.at("/data/run_result/status").asString("").equals("error")) {
-                    failures.put(node, tidy(event.at("/data/run_result/message").asString("")));
+                    failures.put(
+                            node, clean(event.at("/data/run_result/message").asString("")));
                 } else if (event.at("/data/run_result/status").asString("").equals("success")) {
                     finished.add(node);
                 }

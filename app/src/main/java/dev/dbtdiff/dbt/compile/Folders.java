@@ -43,7 +43,7 @@ final class Folders {
         }
     }
 
-    /** A file that is there already stays. */
+    /** Copies the files that dbt reads, and overwrites none. */
     static void copySources(Path from, Path to) throws IOException {
         for (Path file : sources(from)) {
             Path copy = to.resolve(from.relativize(file));
@@ -64,7 +64,7 @@ final class Folders {
         }
     }
 
-    /** As much as can be. It never enters a link. */
+    /** Deletes as much of a file or folder as it can. It never follows a link. */
     static void delete(Path path) {
         File[] entries = Files.isDirectory(path, LinkOption.NOFOLLOW_LINKS)
                 ? path.toFile().listFiles()

@@ -1,5 +1,7 @@
 package dev.dbtdiff.dbt.compile;
 
+import static dev.dbtdiff.config.YamlValues.items;
+
 import dev.dbtdiff.config.InputException;
 import dev.dbtdiff.config.UserFiles;
 import dev.dbtdiff.dbt.ProjectPaths;
@@ -79,11 +81,10 @@ record PackageSettings(
         return Files.isRegularFile(file) ? UserFiles.parseDbtYaml(name, UserFiles.readText(file)) : Map.of();
     }
 
-    private static Stream<?> items(@Nullable Object value) {
-        return value instanceof List<?> list ? list.stream().filter(Objects::nonNull) : Stream.ofNullable(value);
-    }
-
-    /** A path that is left out would make its models look new or removed, so one that cannot be read is an error. */
+    /**
+     * Renders a setting. One that cannot be read is an error, since leaving out a path would make its models look new
+     * or removed.
+     */
     private static String render(@Nullable Object value, Jinja jinja) {
         try {
             return jinja.render(String.valueOf(value));

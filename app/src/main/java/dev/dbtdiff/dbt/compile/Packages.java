@@ -49,7 +49,7 @@ record Packages(Path installed, Map<String, Path> local, Set<Object> remote, Set
         return downloads().size() >= Math.max(remote.size(), locked.size());
     }
 
-    /** A local package that was copied in, and not linked, may lack the latest edits. */
+    /** Whether each local package is installed as a link. One that was copied in may lack the latest edits. */
     boolean hasLocalLinks() throws IOException {
         for (Map.Entry<String, Path> each : local.entrySet()) {
             Path link = installed.resolve(each.getKey());
@@ -60,10 +60,13 @@ record Packages(Path installed, Map<String, Path> local, Set<Object> remote, Set
         return true;
     }
 
-    /** For a copy only, like {@link #linkLocal}. */
-    void borrowDownloads(Packages lender) throws IOException {
-        for (Path download : lender.downloads()) {
-            Folders.link(installed.resolve(lender.installed.relativize(download)), download);
+    /**
+     * Links in the packages that another version has downloaded. Like {@link #linkLocal}, it writes, so use it only on
+     * a copy of the project.
+     */
+    void linkDownloads(Packages source) throws IOException {
+        for (Path download : source.downloads()) {
+            Folders.link(installed.resolve(source.installed.relativize(download)), download);
         }
     }
 

@@ -1,6 +1,7 @@
 package dev.dbtdiff.dbt.compile;
 
 import dev.dbtdiff.config.InputException;
+import dev.dbtdiff.dbt.project.Selectors;
 import dev.dbtdiff.manifest.Artifacts;
 import dev.dbtdiff.manifest.Manifest;
 import dev.dbtdiff.manifest.Node;
@@ -23,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 
 /** One version of the project that dbt has parsed, and can now compile. It lasts as long as its {@link DbtCompiler}. */
 public final class ParsedProject {
-    /** dbt stops at a node that fails, so each start gets past at least one. */
+    /** dbt stops at a node that fails to compile, so it is started again without that node. This limits the starts. */
     private static final int MAX_STARTS = 8;
 
     /** Windows allows a command line 32,767 characters, and a .cmd shim a quarter of that. */
@@ -55,17 +56,17 @@ public final class ParsedProject {
         progress.accept("Parsing " + label);
         DbtProcess.Outcome parse = dbt.run("parse", folder, output, List.of());
         if (!parse.succeeded() || !Files.exists(written())) {
-            throw new InputException("dbt cannot parse " + label + ":\n" + parse.words());
+            throw new InputException("dbt cannot parse " + label + ":\n" + parse.error());
         }
         this.manifest = Artifacts.readManifest(written());
     }
 
-    /** It holds no compiled SQL. */
+    /** The parsed manifest, which holds no compiled SQL. */
     public Manifest manifest() {
         return manifest;
     }
 
-    Compiled compile(CompileRequest request) throws IOException {
+    CompiledProject compile(CompileRequest request) throws IOException {
         List<Node> wanted = manifest.nodes().values().stream()
                 .filter(node -> request.uniqueIds().contains(node.uniqueId()))
                 .filter(node -> node.kind() != Node.Kind.SEED
@@ -73,22 +74,22 @@ public final class ParsedProject {
                         && !node.path().isEmpty())
                 .toList();
         if (wanted.isEmpty()) {
-            return new Compiled(manifest, Map.of());
+            return new CompiledProject(manifest, Map.of());
         }
         boolean keeps = request.fullRefresh() && request.flags().isEmpty();
         Optional<Manifest> kept = cache != null && keeps ? cache.find(manifest, wanted) : Optional.empty();
         if (kept.isPresent()) {
             progress.accept("Reusing the last compile of " + label);
-            return new Compiled(kept.get(), Map.of());
+            return new CompiledProject(kept.get(), Map.of());
         }
-        Compiled compiled = compile(wanted, request);
+        CompiledProject compiled = compile(wanted, request);
         if (cache != null && keeps && compiled.failures().isEmpty()) {
-            cache.keep(manifest, wanted, written());
+            cache.store(manifest, wanted, written());
         }
         return compiled;
     }
 
-    private Compiled compile(List<Node> wanted, CompileRequest request) throws IOException {
+    private CompiledProject compile(List<Node> wanted, CompileRequest request) throws IOException {
         List<Node> left = new ArrayList<>(wanted);
         Map<String, String> failures = new HashMap<>();
         Set<String> known = new HashSet<>();
@@ -99,10 +100,10 @@ public final class ParsedProject {
             flags.addAll(selection(left, failures.keySet()));
             DbtProcess.Outcome outcome = dbt.run("compile", folder, output, flags);
             if (outcome.succeeded()) {
-                return new Compiled(Artifacts.readManifest(written()), failures);
+                return new CompiledProject(Artifacts.readManifest(written()), failures);
             }
             if (failures.keySet().containsAll(outcome.failures().keySet())) {
-                throw new InputException("dbt cannot compile " + label + ":\n" + outcome.words());
+                throw new InputException("dbt cannot compile " + label + ":\n" + outcome.error());
             }
             failures.putAll(outcome.failures());
             known.addAll(outcome.finished());
@@ -116,7 +117,7 @@ public final class ParsedProject {
             }
             left.removeIf(node -> failures.containsKey(node.uniqueId()));
         }
-        return new Compiled(manifest, failures);
+        return new CompiledProject(manifest, failures);
     }
 
     private List<String> selection(List<Node> nodes, Set<String> failed) {
@@ -133,12 +134,12 @@ public final class ParsedProject {
         return all;
     }
 
-    /** dbt cannot select by unique id, and a bare name also selects a folder or a package of that name. */
     private static String selector(Node node) {
-        String file = node.path().replaceFirst("(?s).*[/\\\\]", "");
-        String own = node.kind() == Node.Kind.MODEL ? "file:" + file : "fqn:" + node.name();
-        // A space or a comma would split the selector, and ? matches any character.
-        return kind(node) + ",package:" + node.packageName() + "," + own.replaceAll("[^\\w:.-]", "?");
+        String own = node.kind() == Node.Kind.MODEL
+                ? Selectors.byFile(node)
+                : "package:" + node.packageName() + ",fqn:" + Selectors.escape(node.name());
+        // A process's arguments pass through the locale's encoding, which may lack letters outside ASCII.
+        return kind(node) + "," + own.replaceAll("\\P{ASCII}", "?");
     }
 
     private static String kind(Node node) {

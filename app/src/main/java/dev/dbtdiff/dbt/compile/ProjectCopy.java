@@ -44,7 +44,10 @@ final class ProjectCopy {
         return new ProjectCopy(workspace, project, jinja).fill();
     }
 
-    /** What git does not hold, because it is ignored or outside the repository, comes from the disk. */
+    /**
+     * Copies the project as a commit has it. What git does not hold, because it is ignored or outside the repository,
+     * comes from the disk.
+     */
     static Path ofCommit(TempWorkspace workspace, Path project, Jinja jinja, String commit) throws IOException {
         ProjectCopy copy = new ProjectCopy(workspace, project, jinja);
         copy.repository = Path.of(Git.line(project, "rev-parse", "--show-toplevel")
@@ -107,7 +110,7 @@ final class ProjectCopy {
                         .toList(),
                 committed);
         for (String local : declared.localPackages()) {
-            // dbt starts even a package's own packages from the root project.
+            // dbt resolves even a package's own local packages from the root project.
             addPackage(project.resolve(local).normalize(), commit != null);
         }
     }

@@ -83,7 +83,7 @@ final class TempWorkspace implements AutoCloseable {
         running.clear();
     }
 
-    /** The owner may be copying files, so it gets time to notice and close. */
+    /** Runs at Ctrl-C. Another thread may still be copying files here, so it gets time to notice and close. */
     private void onExit() {
         stop();
         try {
@@ -102,7 +102,7 @@ final class TempWorkspace implements AutoCloseable {
         try {
             Runtime.getRuntime().removeShutdownHook(hook);
         } catch (IllegalStateException exiting) {
-            // The hook is what brought us here.
+            // The JVM is shutting down, and the hook is running already.
         }
     }
 }

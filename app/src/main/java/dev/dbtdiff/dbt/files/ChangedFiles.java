@@ -5,7 +5,8 @@ import java.util.Optional;
 
 /**
  * The files that a pull request changes. They show the changes that leave no trace in dbt's artifacts. Paths start at
- * the repository's root and use forward slashes. A read that fails throws, since empty means that there is no such file.
+ * the repository's root and use forward slashes. An empty result means that there is no such file; a read that fails
+ * throws.
  */
 public interface ChangedFiles {
     /** The folder of dbt_project.yml; empty for the repository's root. */

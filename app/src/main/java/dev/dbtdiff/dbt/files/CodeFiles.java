@@ -16,7 +16,10 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Holds the changed files of models, macros and seeds against the manifests, and finds the data files that SQL reads. */
+/**
+ * Compares the changed files of models, macros and seeds with the manifests, to find edits that a manifest misses. Also
+ * finds the changed data files and Python modules that nodes read.
+ */
 final class CodeFiles {
 
     private final FileVersions files;
@@ -60,7 +63,7 @@ final class CodeFiles {
     private <T> List<T> inFile(String path, Map<String, List<T>> byPath, Function<T, String> packageName) {
         return FileVersions.folders(path)
                 .flatMap(folder -> byPath.getOrDefault(path.substring(folder.length()), List.of()).stream()
-                        .filter(entry -> files.isHomeOf(folder, packageName.apply(entry), pr)))
+                        .filter(entry -> files.isPackageRoot(folder, packageName.apply(entry), pr)))
                 .toList();
     }
 
@@ -80,8 +83,8 @@ final class CodeFiles {
         // A snapshot's code is one block of its file.
         BiPredicate<Optional<String>, String> holds =
                 (file, code) -> file.filter(text -> node.kind() == Node.Kind.SNAPSHOT
-                                ? text.contains(plain(code))
-                                : plain(text).equals(plain(code)))
+                                ? text.contains(normalized(code))
+                                : normalized(text).equals(normalized(code)))
                         .isPresent();
         boolean startsFromProduction = holds.test(files.before(path), inProduction.get());
         if ((startsFromProduction && !looksSame)
@@ -107,9 +110,9 @@ final class CodeFiles {
             return Optional.empty();
         }
         String before = files.before(path).orElse("");
-        boolean asBefore = before.contains(plain(inBuild.get()));
-        boolean missed = asBefore && !files.after(path).orElse("").contains(plain(inBuild.get()));
-        boolean stale = !asBefore && !before.contains(plain(inProduction.get()));
+        boolean asBefore = before.contains(normalized(inBuild.get()));
+        boolean missed = asBefore && !files.after(path).orElse("").contains(normalized(inBuild.get()));
+        boolean stale = !asBefore && !before.contains(normalized(inProduction.get()));
         if (!(missed || stale) || sameCode(path)) {
             return Optional.empty();
         }
@@ -130,7 +133,7 @@ final class CodeFiles {
         return files.before(path).map(digest).equals(files.after(path).map(digest));
     }
 
-    static String plain(String code) {
+    static String normalized(String code) {
         return code.replaceAll("\r+\n?", "\n").strip();
     }
 
@@ -145,7 +148,7 @@ final class CodeFiles {
             String module = name.equals("__init__.py")
                     ? FileVersions.name(path.replaceFirst("/?__init__\\.py$", ""))
                     : name.replaceFirst("\\.py$", "");
-            return node.details().language().equals("python")
+            return Project.isPython(node)
                     && Pattern.compile("(?m)^\\s*(from|import)\\s.*\\b" + Pattern.quote(module) + "\\b")
                             .matcher(text)
                             .find();

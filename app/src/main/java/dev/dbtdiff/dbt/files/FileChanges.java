@@ -67,12 +67,16 @@ public record FileChanges(
                 inputs,
                 roles.keySet().stream()
                         .filter(path -> roles.get(path) == FileRole.UNKNOWN)
-                        .map(files::shown)
+                        .map(files::displayPath)
                         .toList(),
                 firstLines);
     }
 
-    /** A manifest has lost a file's leading blank lines, and a macro's place in it. Only edited branches need them. */
+    /**
+     * The line at which each edited node's or macro's code starts in its file. A manifest drops a file's leading blank
+     * lines, and does not say where a macro stands. Only code with branches needs this, to name an edited branch's
+     * line.
+     */
     private static Map<String, Integer> firstLines(
             Function<String, Optional<String>> projectFile, Project production, Project pr) {
         Map<String, String> paths = new HashMap<>();
@@ -85,7 +89,7 @@ public record FileChanges(
                 .filter(code -> !production.written(id).equals(Optional.of(code))
                         && ConditionalCode.hasCondition(pr.template(id)))
                 .ifPresent(code -> projectFile.apply(path).ifPresent(file -> {
-                    String plain = CodeFiles.plain(code);
+                    String plain = CodeFiles.normalized(code);
                     int at = file.indexOf(plain);
                     if (at >= 0 && at == file.lastIndexOf(plain)) {
                         lines.put(
@@ -101,6 +105,7 @@ public record FileChanges(
         return lines;
     }
 
+    /** Whether every changed file is known. */
     public boolean isKnown() {
         return listing instanceof Listing.Complete;
     }

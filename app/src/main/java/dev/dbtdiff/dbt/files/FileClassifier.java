@@ -42,14 +42,14 @@ public final class FileClassifier {
         FileVersions files = new FileVersions(changed, extraPaths);
         ProjectLayout layout = files.layout();
         // The project's own files come first, since they need not be fetched.
-        return files.paths().stream().anyMatch(layout::holds)
+        return files.paths().stream().anyMatch(layout::containsFile)
                 || files.paths().stream()
                         .map(new FileClassifier(files)::role)
                         .anyMatch(role -> layout.isKnown() ? role.concernsDbt() : role != FileRole.HARMLESS);
     }
 
     FileRole role(String path) {
-        if (files.layout().holds(path)) {
+        if (files.layout().containsFile(path)) {
             return FileRole.PROJECT;
         }
         if (NEVER_READ.matcher(path).matches()) {
@@ -77,7 +77,10 @@ public final class FileClassifier {
                 : FileRole.INDIRECT;
     }
 
-    /** These files are shared with other programs, so only what they say about dbt counts. */
+    /**
+     * The role of a script or a package list. Other programs use these files too, so only what they say about dbt
+     * counts.
+     */
     private FileRole ofScript(String path) {
         Script before = files.scriptBefore(path);
         Script after = files.scriptAfter(path);

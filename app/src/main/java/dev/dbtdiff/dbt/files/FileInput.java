@@ -12,11 +12,11 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An input that stands in the repository's files, and not in dbt's artifacts.
+ * An input that is found in the repository's files, and not in dbt's artifacts.
  *
  * @param before its digest without the PR; absent if there is none
  * @param after its digest with the PR
- * @param byTarget whether its value depends on dbt's target, so that CI sees another than production
+ * @param byTarget whether its value depends on dbt's target, so that CI and production see different values
  * @param nodes those that it is an input of. Empty for a variable, which belongs to the nodes that read it.
  */
 public record FileInput(
@@ -27,14 +27,14 @@ public record FileInput(
         boolean byTarget,
         Set<String> nodes) {
 
-    /** The name of the var that stands for all of them. */
+    /** The name that stands for every var, where the value of {@code --vars} cannot be read. */
     public static final String ANY_VAR = Script.ANY_VAR;
 
-    /** An edit to a file, which stands for everything in it. */
+    /** An input for an edited file, whose digest covers the whole file. */
     static FileInput ofEdit(Input.Kind kind, String name, FileVersions files, String path, Stream<Node> nodes) {
         return new FileInput(
                 new Input(kind, name),
-                Location.of(files.shown(path)),
+                Location.of(files.displayPath(path)),
                 null,
                 Digest.of(files.after(path).orElse("")),
                 false,

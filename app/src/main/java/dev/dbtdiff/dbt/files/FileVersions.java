@@ -25,7 +25,9 @@ final class FileVersions {
     private final Map<String, Optional<String>> before = new HashMap<>();
     private final Map<String, Optional<String>> after = new HashMap<>();
 
-    /** dbt knows a file by the link that leads to it, so a changed file is listed under those names too. */
+    /**
+     * Each changed file's real path, by every name that it has. dbt knows a file by the symbolic link that leads to it.
+     */
     private final Map<String, String> realPaths = new LinkedHashMap<>();
 
     private final Map<String, Script> scripts = new HashMap<>();
@@ -51,7 +53,7 @@ final class FileVersions {
         return realPaths.keySet();
     }
 
-    /** On either side. */
+    /** Whether the file exists with or without the pull request. */
     boolean exists(String path) {
         return realPaths.containsKey(path) || base.exists(path);
     }
@@ -69,7 +71,7 @@ final class FileVersions {
         return root;
     }
 
-    String shown(String path) {
+    String displayPath(String path) {
         return path.startsWith(root) ? path.substring(root.length()) : path;
     }
 
@@ -91,7 +93,10 @@ final class FileVersions {
         }
     }
 
-    /** No file reads as no settings. Empty when the text is not YAML that can be read without rendering it. */
+    /**
+     * The file's top-level mapping, which has no entries if there is no file. Absent if the text must be rendered to be
+     * YAML.
+     */
     static Optional<Map<String, @Nullable Object>> yaml(Optional<String> text) {
         try {
             return Optional.of(UserFiles.parseDbtYaml("", text.orElse("")));
@@ -100,16 +105,8 @@ final class FileVersions {
         }
     }
 
-    static Map<String, @Nullable Object> mapping(@Nullable Object value) {
-        Map<String, @Nullable Object> mapping = new LinkedHashMap<>();
-        if (value instanceof Map<?, ?> map) {
-            map.forEach((key, inner) -> mapping.put(String.valueOf(key), inner));
-        }
-        return mapping;
-    }
-
     /** Whether the folder, which ends in a slash, is where this package's dbt_project.yml stands. */
-    boolean isHomeOf(String folder, String packageName, Project project) {
+    boolean isPackageRoot(String folder, String packageName, Project project) {
         return project.owns(packageName)
                 ? folder.equals(root)
                 : !folder.equals(root)
@@ -137,6 +134,6 @@ final class FileVersions {
                 && project.nodes().stream()
                         .map(Node::packageName)
                         .distinct()
-                        .anyMatch(known -> isHomeOf(folder, known, project));
+                        .anyMatch(known -> isPackageRoot(folder, known, project));
     }
 }

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Finds the folders of a project's local packages, which a manifest does not give. It reads no file until it is asked. */
 public final class LocalPackages {
-    /** The files are the pull request's, and can name any number. */
+    /** A limit, since a pull request's files can name any number of folders. */
     private static final int MAX_FOLDERS = 50;
 
     private final Function<String, Optional<String>> files;
@@ -28,7 +28,10 @@ public final class LocalPackages {
         this.files = files;
     }
 
-    /** From the project's folder, so it may start with {@code ..}. Empty for a package that dbt downloads. */
+    /**
+     * The package's folder relative to the project's, so it may start with {@code ..}. Empty for a package that dbt
+     * downloads.
+     */
     public Optional<String> folderOf(String packageName) {
         while (!folders.containsKey(packageName) && !unread.isEmpty()) {
             read(unread.remove());
@@ -63,7 +66,7 @@ public final class LocalPackages {
         }
     }
 
-    /** With no {@code .}, and {@code ..} only at its start. */
+    /** The path with no {@code .}, and with {@code ..} only at its start. */
     public static String normalized(String path) {
         Deque<String> parts = new ArrayDeque<>();
         for (String part : path.split("[/\\\\]", -1)) {

@@ -1,5 +1,7 @@
 package dev.dbtdiff.dbt.files;
 
+import static dev.dbtdiff.config.YamlValues.items;
+
 import dev.dbtdiff.config.InputException;
 import dev.dbtdiff.config.UserFiles;
 import dev.dbtdiff.dbt.ProjectPaths;
@@ -10,7 +12,6 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
@@ -34,7 +35,7 @@ final class ProjectLayout {
             ".dbtignore",
             ".env");
 
-    /** Links can form a circle. */
+    /** A limit, since symbolic links can form a cycle. */
     private static final int MAX_LINKS = 500;
 
     private final FileTree base;
@@ -50,7 +51,7 @@ final class ProjectLayout {
     ProjectLayout(FileTree base, String directory) {
         this.base = base;
         this.directory = directory;
-        this.known = follow(() -> {
+        this.known = tryReading(() -> {
             OTHER_FILES.forEach(name -> add(directory + "/" + name));
             return addProject(real(directory));
         });
@@ -58,8 +59,8 @@ final class ProjectLayout {
 
     /** Counts more files and folders as the project's, by their paths from the repository's root. */
     void include(List<String> extraPaths) {
-        extraPaths.forEach(path -> paths.add(plain(path)));
-        known &= follow(() -> {
+        extraPaths.forEach(path -> paths.add(normalized(path)));
+        known &= tryReading(() -> {
             extraPaths.forEach(this::add);
             return true;
         });
@@ -84,14 +85,17 @@ final class ProjectLayout {
         return names;
     }
 
-    /** A change to a folder above counts too: it is a submodule or a link that the path leads through. */
-    boolean holds(String file) {
+    /**
+     * Whether the file is part of the project. A changed path above a project folder counts too: it is a submodule or a
+     * link that leads there.
+     */
+    boolean containsFile(String file) {
         return paths.stream()
                 .anyMatch(path -> path.isEmpty() || (file + "/").startsWith(path + "/") || path.startsWith(file + "/"));
     }
 
-    /** False if some part of the layout is unknown. */
-    private static boolean follow(BooleanSupplier reading) {
+    /** Runs a step that reads the layout. Returns false if some part of the layout is unknown. */
+    private static boolean tryReading(BooleanSupplier reading) {
         try {
             return reading.getAsBoolean();
         } catch (InputException notPlain) {
@@ -99,7 +103,7 @@ final class ProjectLayout {
         }
     }
 
-    /** The root project or a local package. False if it has no dbt_project.yml. */
+    /** Adds the root project or a local package. Returns false if it has no dbt_project.yml. */
     private boolean addProject(String folder) {
         if (!projects.add(folder)) {
             return true;
@@ -120,8 +124,8 @@ final class ProjectLayout {
             add(folder + "/" + name);
             for (String local :
                     yaml(folder, name).map(ProjectLayout::localPackages).orElse(List.of())) {
-                // dbt Core starts even a package's own packages from the root project. Their authors may mean
-                // otherwise.
+                // dbt Core resolves even a package's own local packages from the root project, but their authors may
+                // mean the package's folder. Both are tried.
                 Stream.of(directory, folder).distinct().forEach(from -> addProject(add(from + "/" + local)));
             }
         }
@@ -146,11 +150,14 @@ final class ProjectLayout {
         return real;
     }
 
-    /** Follows links as the file system would. Each of them counts too, since a PR can point it elsewhere. */
+    /**
+     * Resolves symbolic links as the file system would. Each link on the way becomes part of the project, since a PR
+     * can point it elsewhere.
+     */
     private String real(String path) {
         String reached = "";
         for (String part : path.split("[/\\\\]", -1)) {
-            String next = plain(reached + "/" + part);
+            String next = normalized(reached + "/" + part);
             Optional<String> target = next.length() > reached.length() ? base.linkTarget(next) : Optional.empty();
             if (target.isPresent()) {
                 if (++linksFollowed > MAX_LINKS) {
@@ -173,11 +180,7 @@ final class ProjectLayout {
                 .toList();
     }
 
-    private static Stream<?> items(@Nullable Object value) {
-        return value instanceof List<?> list ? list.stream().filter(Objects::nonNull) : Stream.ofNullable(value);
-    }
-
-    private static String plain(String path) {
+    private static String normalized(String path) {
         Deque<String> parts = new ArrayDeque<>();
         for (String part : path.strip().split("[/\\\\]", -1)) {
             if (part.equals("..")) {

@@ -1,6 +1,6 @@
 package dev.dbtdiff.dbt.files;
 
-import static dev.dbtdiff.dbt.files.FileVersions.mapping;
+import static dev.dbtdiff.config.YamlValues.mapping;
 import static dev.dbtdiff.dbt.project.NodeSettings.differing;
 
 import dev.dbtdiff.dbt.jinja.Template;
@@ -23,17 +23,17 @@ import org.jspecify.annotations.Nullable;
 /** Finds the changes to what dbt runs every model with: project flags, the profile, packages and pinned versions. */
 final class RuntimeFiles {
     /** Keys of dbt_project.yml that cannot change data, or whose effect is found elsewhere. */
-    private static final Pattern QUIET_KEYS = Pattern.compile(
+    private static final Pattern IGNORED_KEYS = Pattern.compile(
             "name|version|config-version|require-dbt-version|clean-targets|query-comment|dbt-cloud|restrict-access|.*-paths?"
                     + "|vars|on-run-.*|models|seeds|snapshots|sources|functions|analyses|(data_|unit_)?tests|exposures|metrics"
                     + "|semantic-models|saved-queries|flags|\\+.*");
 
     private static final Pattern DATA_FLAGS = Pattern.compile(
             ".*(materializ|microbatch|ref_searches|pointer|nulls|iceberg|catalog|full_refresh|schema_name|skip_autocommit|transaction).*");
-    private static final Pattern QUIET_PROFILE_KEYS = Pattern.compile(
+    private static final Pattern IGNORED_PROFILE_KEYS = Pattern.compile(
             "threads|user|pass(word)?|token|private_key.*|key(file.*|_path)|authenticator|method|(oauth_)?client_.*|.*retr(y|ies).*"
                     + "|.*timeout.*|keepalives.*|ssl.*|query_tags?|warehouse|priority|reuse_connections|maximum_bytes_billed");
-    private static final Pattern OWN_TARGET =
+    private static final Pattern NON_PRODUCTION_TARGET =
             Pattern.compile("(?i)(dev(elop(ment)?)?|local|ci|pr|test|preview|read_?only)([-_].*)?");
 
     private final FileVersions files;
@@ -60,7 +60,7 @@ final class RuntimeFiles {
         } else if (inRoot && name.equals("vars.yml")) {
             compare(path, (before, after) -> {});
         } else if (inRoot && name.equals("catalogs.yml")) {
-            compare(path, (before, after) -> everywhere(path, "the catalogs"));
+            compare(path, (before, after) -> addForAllNodes(path, "the catalogs"));
         } else if (inRoot && name.matches("(packages|dependencies|package-lock)\\.yml")) {
             compare(path, (before, after) -> packageFile(path));
         } else if (inRoot && name.equals(".env")) {
@@ -77,7 +77,7 @@ final class RuntimeFiles {
         var before = FileVersions.yaml(files.before(path));
         var after = FileVersions.yaml(files.after(path));
         if (before.isEmpty() || after.isEmpty()) {
-            everywhere(path, "something that cannot be read as YAML");
+            addForAllNodes(path, "something that cannot be read as YAML");
         } else if (!before.equals(after)) {
             comparison.accept(before.get(), after.get());
         }
@@ -87,14 +87,17 @@ final class RuntimeFiles {
         if (!before.isEmpty()) {
             Stream.concat(
                             differing(before, after)
-                                    .filter(QUIET_KEYS.asMatchPredicate().negate()),
+                                    .filter(IGNORED_KEYS.asMatchPredicate().negate()),
                             differing(mapping(before.get("flags")), mapping(after.get("flags")))
                                     .filter(DATA_FLAGS.asMatchPredicate()))
-                    .forEach(key -> everywhere(path, "`" + key + "`"));
+                    .forEach(key -> addForAllNodes(path, "`" + key + "`"));
         }
     }
 
-    /** The profile can read the environment too. */
+    /**
+     * Finds the changed variables of a .env file that profiles.yml reads, or that choose dbt's target, profile or
+     * sample.
+     */
     private void environment(String path) {
         Set<Template.Variable> read = Template.of(
                         files.after(files.root() + "profiles.yml").orElse(""))
@@ -105,10 +108,13 @@ final class RuntimeFiles {
         differing(values.apply(files.scriptBefore(path)), values.apply(files.scriptAfter(path)))
                 .filter(name -> read.contains(new Template.Variable("env_var", name))
                         || name.matches("DBT_(ENGINE_)?(TARGET|PROFILE|PROFILES_DIR|SAMPLE|EMPTY)"))
-                .forEach(name -> everywhere(path, "`" + name + "`"));
+                .forEach(name -> addForAllNodes(path, "`" + name + "`"));
     }
 
-    /** What a new version changes shows in the manifest, unless production's is stale and shows nothing. */
+    /**
+     * A package upgrade normally shows in the manifests. If they hold the same package code although the versions
+     * changed, production's is out of date, and every node that uses a package counts as changed.
+     */
     private void packageFile(String path) {
         boolean locked = files.after(files.root() + "package-lock.yml").isPresent();
         Function<Optional<String>, String> versions = text ->
@@ -149,10 +155,11 @@ final class RuntimeFiles {
             Map<String, @Nullable Object> was =
                     mapping(mapping(before.get(profile)).get("outputs"));
             mapping(mapping(after.get(profile)).get("outputs")).forEach((target, fields) -> {
-                if (was.containsKey(target) && !OWN_TARGET.matcher(target).matches()) {
+                if (was.containsKey(target)
+                        && !NON_PRODUCTION_TARGET.matcher(target).matches()) {
                     differing(mapping(was.get(target)), mapping(fields))
-                            .filter(QUIET_PROFILE_KEYS.asMatchPredicate().negate())
-                            .forEach(key -> everywhere(path, "`" + key + "` for the target `" + target + "`"));
+                            .filter(IGNORED_PROFILE_KEYS.asMatchPredicate().negate())
+                            .forEach(key -> addForAllNodes(path, "`" + key + "` for the target `" + target + "`"));
                 }
             });
         }
@@ -171,13 +178,13 @@ final class RuntimeFiles {
         Set<String> before = pins.apply(files.before(path));
         Set<String> after = pins.apply(files.after(path));
         if (!before.isEmpty() && !after.isEmpty() && !before.equals(after)) {
-            everywhere(path, "the version of dbt, its adapter or the database");
+            addForAllNodes(path, "the version of dbt, its adapter or the database");
         } else if (FileClassifier.installsPackages(path) && !files.before(path).equals(files.after(path))) {
             found.add(FileInput.ofEdit(Input.Kind.FILE, path, files, path, tables().filter(Project::isPython)));
         }
     }
 
-    private void everywhere(String path, String what) {
+    private void addForAllNodes(String path, String what) {
         found.add(FileInput.ofEdit(Input.Kind.PROJECT, what, files, path, tables()));
     }
 

@@ -32,7 +32,7 @@ final class Script {
             Pattern.compile("\\$\\{\\{\\s*+env\\.(\\w++)\\s*+}}|\\$[({](\\w++)[)}]|\\$(\\w++)");
     private static final Pattern UNKNOWN_VALUE = Pattern.compile("\\$\\{\\{.*?}}|\\$\\{[^}]*+}|\\$\\([^)]*+\\)");
 
-    /** What chooses the data that a command builds from, other than its vars. */
+    /** The flags, other than {@code --vars}, that choose the data which a command builds from. */
     private static final List<String> DATA_FLAGS = List.of(
             "--target", "-t", "--profile", "--profiles-dir", "--sample", "--event-time-start", "--event-time-end");
 
@@ -126,7 +126,7 @@ final class Script {
                 .toList();
     }
 
-    /** What decides the data that its commands write, and that no model's code shows. */
+    /** The options and operations that decide what data its dbt commands write, and that no model's code shows. */
     Set<String> runOptions() {
         Set<String> options = new TreeSet<>();
         for (DbtCommand command : commands) {

@@ -1,7 +1,8 @@
 package dev.dbtdiff.dbt.files;
 
-import static dev.dbtdiff.dbt.files.FileVersions.mapping;
+import static dev.dbtdiff.config.YamlValues.mapping;
 
+import dev.dbtdiff.config.YamlValues;
 import dev.dbtdiff.dbt.jinja.Template;
 import dev.dbtdiff.dbt.project.Input;
 import dev.dbtdiff.dbt.project.NodeSettings;
@@ -102,7 +103,7 @@ final class StaleSettings {
     }
 
     private static Stream<Map<String, @Nullable Object>> items(@Nullable Object list) {
-        return list instanceof List<?> items ? items.stream().map(FileVersions::mapping) : Stream.empty();
+        return list instanceof List<?> items ? items.stream().map(YamlValues::mapping) : Stream.empty();
     }
 
     private List<FileInput> find() {
@@ -112,7 +113,7 @@ final class StaleSettings {
             if (known != null && known.path().equals(node.path())) {
                 Entry entry = Optional.ofNullable(after.entries().get(key(node)))
                         .orElse(before.entries().get(key(node)));
-                Stream.concat(unseenConfig(known, node), unseenFields(known, node))
+                Stream.concat(missedConfig(known, node), missedFields(known, node))
                         .forEach(setting -> {
                             boolean inProjectFile = !Objects.equals(
                                     projectConfig(before, node).get(setting),
@@ -143,20 +144,24 @@ final class StaleSettings {
         return section(node) + "." + node.name();
     }
 
-    /** A setting counts only where the manifest shows that no closer layer overrides it. */
-    private Stream<String> unseenConfig(Node known, Node node) {
+    /**
+     * The settings that the YAML changes and the manifests do not. One counts only if the manifest shows that no more
+     * specific config overrides it.
+     */
+    private Stream<String> missedConfig(Node known, Node node) {
         Map<String, @Nullable Object> was = config(before, node);
         Map<String, @Nullable Object> now = config(after, node);
-        Map<String, @Nullable Object> written = spelled(node.unrenderedConfig());
+        Map<String, @Nullable Object> written = withPlainKeys(node.unrenderedConfig());
         return NodeSettings.differing(was, now)
                 .filter(key -> NodeSettings.affectsData(key, pr.adapter()) && !key.equals("meta"))
-                .filter(key -> !loosely(was.get(key)).equals(loosely(now.get(key))))
+                .filter(key -> !comparableText(was.get(key)).equals(comparableText(now.get(key))))
                 // A setting that moves between the SQL file and YAML is the same setting.
                 .filter(key -> production.written(known.uniqueId()).orElse("").contains(key)
                         == pr.written(node.uniqueId()).orElse("").contains(key))
-                .filter(key -> Objects.equals(spelled(known.unrenderedConfig()).get(key), written.get(key)))
+                .filter(key ->
+                        Objects.equals(withPlainKeys(known.unrenderedConfig()).get(key), written.get(key)))
                 .filter(key -> key.endsWith("_hook")
-                        || (loosely(written.get(key)).equals(loosely(now.get(key)))
+                        || (comparableText(written.get(key)).equals(comparableText(now.get(key)))
                                 && !pr.written(node.uniqueId()).orElse("").contains(key)))
                 .filter(key -> !key.endsWith("_hook")
                         || pr.hooks(node).stream()
@@ -167,7 +172,7 @@ final class StaleSettings {
                                         .toList()));
     }
 
-    private Stream<String> unseenFields(Node known, Node node) {
+    private Stream<String> missedFields(Node known, Node node) {
         Entry was = before.entries().get(key(node));
         Entry now = after.entries().get(key(node));
         if (was == null
@@ -208,7 +213,7 @@ final class StaleSettings {
         Map<String, @Nullable Object> config = projectConfig(side, node);
         Entry entry = side.entries().get(key(node));
         if (entry != null) {
-            overlay(config, spelled(mapping(entry.fields().get("config"))));
+            overlay(config, withPlainKeys(mapping(entry.fields().get("config"))));
         }
         return config;
     }
@@ -227,7 +232,7 @@ final class StaleSettings {
                     .removeIf(entry -> !entry.getKey().startsWith("+")
                             && entry.getValue() instanceof Map
                             && !entry.getKey().equals("column_types"));
-            overlay(config, spelled(settings));
+            overlay(config, withPlainKeys(settings));
         }
         return config;
     }
@@ -242,13 +247,13 @@ final class StaleSettings {
                         : value));
     }
 
-    private static Map<String, @Nullable Object> spelled(Map<String, @Nullable Object> settings) {
+    private static Map<String, @Nullable Object> withPlainKeys(Map<String, @Nullable Object> settings) {
         Map<String, @Nullable Object> plain = new HashMap<>();
         settings.forEach((key, value) -> plain.put(key.replaceFirst("^\\+", "").replace('-', '_'), value));
         return plain;
     }
 
-    private static String loosely(@Nullable Object value) {
+    private static String comparableText(@Nullable Object value) {
         return value == null
                 ? ""
                 : NodeSettings.text(value).toLowerCase(Locale.ROOT).replaceAll("[\\[\\]{}'\"\\s]", "");

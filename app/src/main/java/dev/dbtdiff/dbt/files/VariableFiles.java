@@ -1,5 +1,6 @@
 package dev.dbtdiff.dbt.files;
 
+import dev.dbtdiff.config.YamlValues;
 import dev.dbtdiff.dbt.Digest;
 import dev.dbtdiff.dbt.Graph;
 import dev.dbtdiff.dbt.jinja.Template;
@@ -49,7 +50,10 @@ final class VariableFiles {
         this.pr = pr;
     }
 
-    /** The project's own vars are listed changed or not, since an approval must also notice one that a merge changes. */
+    /**
+     * Lists the project's own vars even if they are unchanged, since an approval must lapse when a later merge changes
+     * one.
+     */
     List<FileInput> find(Map<String, FileRole> changed) {
         List<String> ownFiles = List.of(files.root() + FileVersions.PROJECT_FILE, files.root() + "vars.yml");
         for (String path : ownFiles) {
@@ -96,21 +100,16 @@ final class VariableFiles {
             Optional<String> text,
             Function<Map<String, @Nullable Object>, @Nullable Object> vars,
             String scope) {
-        FileVersions.mapping(vars.apply(FileVersions.yaml(text).orElse(Map.of())))
-                .forEach((name, value) -> {
-                    declare(
+        YamlValues.mapping(vars.apply(FileVersions.yaml(text).orElse(Map.of()))).forEach((name, value) -> {
+            declare(side, Input.Kind.VAR, name, new Declaration(scope, describe(value), locate(path, text, name)));
+            // A mapping is either one var's value or a package's own vars.
+            YamlValues.mapping(value)
+                    .forEach((inner, innerValue) -> declare(
                             side,
                             Input.Kind.VAR,
-                            name,
-                            new Declaration(scope, describe(value), locate(path, text, name)));
-                    // A mapping is either one var's value or a package's own vars.
-                    FileVersions.mapping(value)
-                            .forEach((inner, innerValue) -> declare(
-                                    side,
-                                    Input.Kind.VAR,
-                                    inner,
-                                    new Declaration(scope + name, describe(innerValue), locate(path, text, inner))));
-                });
+                            inner,
+                            new Declaration(scope + name, describe(innerValue), locate(path, text, inner))));
+        });
     }
 
     private Location locate(String path, Optional<String> text, String key) {
@@ -118,7 +117,7 @@ final class VariableFiles {
                 .matcher(text.orElse(""));
         List<Integer> offsets = found.results().map(MatchResult::start).limit(2).toList();
         return new Location(
-                files.shown(path), offsets.size() == 1 ? SqlText.line(text.orElse(""), offsets.get(0)) : null);
+                files.displayPath(path), offsets.size() == 1 ? SqlText.line(text.orElse(""), offsets.get(0)) : null);
     }
 
     private void readScript(Map<Input, List<Declaration>> side, String path, Script script, boolean environment) {
@@ -127,7 +126,7 @@ final class VariableFiles {
                         side,
                         kind,
                         each.name(),
-                        new Declaration(path, each.value(), new Location(files.shown(path), each.line()))));
+                        new Declaration(path, each.value(), new Location(files.displayPath(path), each.line()))));
         declareAll.accept(Input.Kind.VAR, script.vars());
         declareAll.accept(Input.Kind.ENV_VAR, environment ? script.assignments() : List.of());
     }
@@ -164,7 +163,7 @@ final class VariableFiles {
                 Set.of());
     }
 
-    /** A var's value can be Jinja that reads other variables. */
+    /** The variable's declarations, and those of the variables that Jinja in its value reads. */
     private static List<Declaration> withReferenced(Map<Input, List<Declaration>> side, Input variable) {
         return Graph.reach(
                         List.of(variable),
@@ -193,7 +192,10 @@ final class VariableFiles {
                         .toArray());
     }
 
-    /** Jinja loops over a mapping in the order that it was written, so that order is part of a value. So is its type. */
+    /**
+     * The value as text that keeps its type, and the order of a mapping, since Jinja loops over a mapping in the order
+     * that it was written.
+     */
     static String describe(@Nullable Object value) {
         if (value instanceof Map<?, ?> map) {
             return map.entrySet().stream()

@@ -22,7 +22,7 @@ public final class Branches {
     /** For each piece that opens a block, the piece that closes it. */
     private final int[] ends;
 
-    /** For each piece, the piece that opens the block around it, or -1. An elif or else has its own if. */
+    /** For each piece, the piece that opens the block around it, or -1. For an elif or an else, that is its if. */
     private final int[] openers;
 
     private final BitSet guarded = new BitSet();
@@ -52,7 +52,7 @@ public final class Branches {
                 varying.addAll(assigned(piece));
             }
         }
-        guardWhatFeedsThem();
+        guardDependencies();
     }
 
     private void findBlocks() {
@@ -94,8 +94,11 @@ public final class Branches {
                 .orElse(ends[opener]);
     }
 
-    /** Backwards, since a variable is set before it is read. */
-    private void guardWhatFeedsThem() {
+    /**
+     * Also guards the blocks around a guarded piece, and the assignments that it reads. It goes backwards, since a
+     * variable is set before it is read.
+     */
+    private void guardDependencies() {
         Set<String> needed = new HashSet<>();
         for (int i = pieces.size() - 1; i >= 0; i--) {
             Piece piece = pieces.get(i);
@@ -124,7 +127,11 @@ public final class Branches {
         return Stream.concat(targets, altered).filter(Piece::isName).toList();
     }
 
-    /** With the SQL comment that a dash pulls a branch into, as {@code -- note} does before <code>{%- if</code>. */
+    /**
+     * The pieces that CI may not have run as production will. If a branch starts on a line with a SQL comment, a piece
+     * for that comment is added: <code>{%- if</code> after {@code -- note} strips the line break, and so pulls the
+     * branch into the comment.
+     */
     public List<Piece> guarded() {
         List<Piece> found = new ArrayList<>();
         guarded.stream().forEach(i -> {

@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 public final class Jinja {
     private final Names names;
 
-    /** @param macros gives nothing for one that it cannot run */
+    /** @param macros calls a macro by name, and gives nothing for one that it cannot run */
     record Names(
             Function<String, @Nullable String> environment,
             Map<String, Object> variables,
@@ -42,7 +42,7 @@ public final class Jinja {
         return Optional.ofNullable(names.environment().apply(name));
     }
 
-    /** Its message never quotes the template, which may be a password. */
+    /** A template that cannot be rendered. The message never quotes the template, which may be a password. */
     public static final class Failure extends RuntimeException {
         private static final long serialVersionUID = 1;
 

@@ -45,7 +45,9 @@ public final class JinjaLexer {
         endText();
     }
 
-    /** Without the space around the source, as dbt reads a file. A tag that is never closed runs to the end. */
+    /**
+     * Splits the source without the space around it, as dbt reads a file. A tag that is never closed runs to the end.
+     */
     public static List<Piece> pieces(String source) {
         String leading =
                 source.substring(0, source.length() - source.stripLeading().length());
@@ -53,14 +55,14 @@ public final class JinjaLexer {
         return List.copyOf(new JinjaLexer(source.strip().replace("\r\n", "\n"), firstLine).pieces);
     }
 
-    /** With all its space, for rendering. Empty if a tag is never closed. */
+    /** Splits the source with all its space, for rendering. Empty if a tag is never closed. */
     static Optional<List<Piece>> exactPieces(String source) {
         JinjaLexer lexer = new JinjaLexer(source, 1);
         return lexer.closed ? Optional.of(lexer.pieces) : Optional.empty();
     }
 
     /**
-     * The source with its text untouched.
+     * Replaces the tags and comments in the source, and leaves the text between them as it is.
      *
      * @param replacement is given each tag and how it is written. A comment is given as an empty text.
      */

@@ -9,7 +9,7 @@ import java.util.function.BiFunction;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** Runs a simple macro, such as those that name dbt's relations. None is the empty string. */
+/** Runs a simple macro, such as those that name dbt's relations. Python's None is passed as the empty string. */
 public record MacroCall(
         Map<String, Object> globals,
         Function<String, @Nullable String> environment,

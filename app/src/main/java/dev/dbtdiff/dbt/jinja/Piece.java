@@ -7,7 +7,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * A stretch of a Jinja template: text that goes out as it is, or one tag.
+ * A part of a Jinja template: literal text, or one tag.
  *
  * @param tokens a tag's names, numbers and symbols, and its strings, each of which starts with a single quote
  * @param line where it starts, counted from 1; 0 for a piece that no source holds
@@ -23,7 +23,7 @@ public record Piece(Kind kind, String text, List<String> tokens, int line) {
         this(kind, text, tokens, 0);
     }
 
-    /** Empty beyond either end. */
+    /** The token at the index, or the empty string beyond either end. */
     public String token(int index) {
         return index >= 0 && index < tokens.size() ? tokens.get(index) : "";
     }

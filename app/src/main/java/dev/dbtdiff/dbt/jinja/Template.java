@@ -26,7 +26,7 @@ public final class Template {
     private static final Pattern TAGS = Pattern.compile(TAG);
     private static final Pattern PLACEHOLDER = Pattern.compile("\\{\\w*}|%\\w");
 
-    /** These write the time or the id of the run into its SQL. */
+    /** The Jinja globals that can write the time or the id of the run into the SQL. */
     public static final Set<String> CLOCK = Set.of("run_started_at", "invocation_id", "modules");
 
     private final String source;
@@ -98,7 +98,7 @@ public final class Template {
         }
     }
 
-    /** Those whose names are written out. */
+    /** The vars and environment variables that it reads by a literal name. */
     public Set<Variable> variables() {
         return Collections.unmodifiableSet(variables);
     }
@@ -124,7 +124,7 @@ public final class Template {
                         .flatMap(token -> JinjaLexer.pieces(token.replace("\\", "")).stream()));
     }
 
-    /** The SQL that it can send: its text, and its strings. */
+    /** The SQL that it can send: its text and the strings in its tags, with an underscore in place of each tag. */
     public String sqlWords() {
         return pieces.stream()
                 .map(piece -> switch (piece.kind()) {
@@ -145,7 +145,10 @@ public final class Template {
         return tags().anyMatch(tag -> tag.refersTo(List.of(names)::contains));
     }
 
-    /** Whether it means dbt's own variable of this name, and not one that it sets, loops over or takes as an argument. */
+    /**
+     * Whether it refers to dbt's global of this name, and not to a variable that it sets, loops over or takes as an
+     * argument.
+     */
     public boolean refersToDbtGlobal(String name) {
         return refersTo(name)
                 && tags().noneMatch(tag -> tag.keyword().matches("set|for|macro")
@@ -158,10 +161,6 @@ public final class Template {
     public boolean readsProperties() {
         return refersToDbtGlobal("model")
                 || tags().anyMatch(tag -> Collections.indexOfSubList(tag.tokens(), List.of("config", ".")) >= 0);
-    }
-
-    public boolean readsClock() {
-        return tags().anyMatch(tag -> tag.refersTo(CLOCK::contains));
     }
 
     /** Whether one of the words stands in a tag, as a name or a string, other than to set a config. */
@@ -200,7 +199,10 @@ public final class Template {
                         && tags().anyMatch(tag -> reads(tag, variable.function(), variable.name(), mentionedNearby)));
     }
 
-    /** A name that is not written out counts if it is put together from parts, or stands somewhere nearby. */
+    /**
+     * Whether the tag may read the variable. A computed name, as in {@code var('rate_' ~ x)}, counts if its start fits.
+     * For {@code var(name)}, the variable's name must be mentioned in the code nearby.
+     */
     public static boolean reads(Piece tag, String function, String name, Predicate<String> mentionedNearby) {
         return IntStream.range(0, tag.tokens().size())
                 .filter(i -> tag.token(i).equals(function))
@@ -244,7 +246,10 @@ public final class Template {
         return Digest.of(Digest.of(tags.toArray()), sqlDigest(sql.toString(), tags.size(), syntax));
     }
 
-    /** Keywords and functions are the same in any case. Strings, quoted names and paths into JSON are not. */
+    /**
+     * Puts keywords and bare names in lower case. Strings, quoted names and paths into JSON keep their case, since it
+     * matters there.
+     */
     public static List<Piece> foldCase(List<Piece> pieces) {
         if (pieces.stream()
                 .anyMatch(piece -> piece.text().chars().filter(c -> c == '\'').count() % 2 == 1
@@ -264,7 +269,10 @@ public final class Template {
                 .toList();
     }
 
-    /** What a tag inside a SQL comment writes may end that comment, so then every character counts. */
+    /**
+     * Ignores comments and spacing, unless a tag stands inside a SQL comment. Its output could end that comment, so
+     * then every character counts.
+     */
     private static String sqlDigest(String sql, int tags, Syntax syntax) {
         try {
             SqlText text = SqlText.of(sql, syntax);

@@ -19,7 +19,7 @@ public final class ColumnGraph {
     private final Map<String, Readers> readers = new HashMap<>();
 
     /**
-     * What reads one node, each by the lower-case name of the column read.
+     * The readers of one node. The maps are keyed by the lower-case name of the column that is read.
      *
      * @param rows the nodes whose rows a column decides
      * @param untraced the nodes that may read any of its columns

@@ -6,11 +6,12 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * One node's columns and their direct inputs. An input's relation is a unique id, or the name of a table outside the project.
+ * One node's columns and their direct inputs. An input's relation is a unique id, or the name of a table outside the
+ * project.
  *
  * @param columns in order; perhaps only some, if it is not traced
  * @param rows the inputs that decide which rows exist
- * @param whyNotTraced a clause
+ * @param whyNotTraced the reason, worded to follow "because"
  */
 public record NodeLineage(
         String uniqueId,

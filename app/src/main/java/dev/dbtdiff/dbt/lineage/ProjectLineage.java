@@ -72,7 +72,7 @@ public final class ProjectLineage {
         return known;
     }
 
-    /** Without holding its SQL against the columns of its table. */
+    /** As {@link #of}, but without checking the SQL's columns against those of the node's table. */
     public NodeLineage ofSqlAlone(Node node) {
         traceUnlistedParents(node);
         return summary(node, traceAlone(node, List.of(), tracer::trace));
@@ -82,7 +82,7 @@ public final class ProjectLineage {
         return compiled.apply(node);
     }
 
-    /** Those of its table, or else of its SQL. */
+    /** The column names of the node's table, or else of its SQL. */
     public Optional<List<String>> columnNames(Node node) {
         if (isQuery(node) && stored(node).isEmpty()) {
             of(node);
@@ -90,7 +90,7 @@ public final class ProjectLineage {
         return columns(node.uniqueId());
     }
 
-    /** With all that comparing two versions needs, and so not kept. */
+    /** The full trace, with the hashes that comparing two versions needs. It is not cached. */
     public Trace trace(Node node) {
         traceUnlistedParents(node);
         return traceAlone(node, tracer::trace);
@@ -102,7 +102,10 @@ public final class ProjectLineage {
         return traceAlone(node, tracer::traceGenerously);
     }
 
-    /** Parents first and without recursion, since a chain of models can be long, or in a PR's manifest circular. */
+    /**
+     * Traces the ancestors whose columns no table gives. It goes parents first and without recursion, since a chain of
+     * models can be long, or in a PR's manifest circular.
+     */
     private void traceUnlistedParents(Node node) {
         record Visit(Node node, Iterator<String> parents) {}
         Deque<Visit> path =
@@ -124,7 +127,7 @@ public final class ProjectLineage {
         }
     }
 
-    /** A snapshot's table has dbt's own columns too, so it is not held against the SQL. */
+    /** A snapshot's table has dbt's own columns too, so it is not checked against the SQL. */
     private Trace traceAlone(Node node, BiFunction<String, List<String>, Trace> how) {
         boolean comparable =
                 node.kind() == Node.Kind.MODEL && compiled.apply(node).isPresent();
@@ -135,7 +138,7 @@ public final class ProjectLineage {
         if (!isQuery(node) || project.isStub(node)) {
             return new Trace.Unknown("it has no SQL in this project");
         }
-        if (node.details().language().equals("python")) {
+        if (Project.isPython(node)) {
             return new Trace.Unknown("it is written in Python");
         }
         Optional<String> sql = compiled.apply(node);

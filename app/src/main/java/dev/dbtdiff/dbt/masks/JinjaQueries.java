@@ -27,8 +27,7 @@ final class JinjaQueries {
         if (!RunContext.readBy(project, node).contains(RunContext.QUERY)) {
             return Optional.of(columns);
         }
-        List<Template> callers = project.withInlined(node).stream()
-                .flatMap(part -> project.query(part).stream())
+        List<Template> callers = project.queryWithInlined(node).stream()
                 .filter(code -> !DEFINITION.matcher(code.source()).find())
                 .toList();
         for (Template code : callers) {

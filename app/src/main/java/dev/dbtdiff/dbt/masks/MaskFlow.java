@@ -34,7 +34,7 @@ public final class MaskFlow {
 
     /**
      * @param declared a node's own {@code mask_columns}
-     * @param expect hears of nodes that are about to be traced
+     * @param expect is told of the nodes that are about to be traced
      */
     public MaskFlow(
             List<ProjectLineage> sides,
@@ -89,7 +89,7 @@ public final class MaskFlow {
         Project project = side.project();
         NodeLineage traced = side.of(node);
         traced.columns().forEach((column, inputs) -> grew |= masked.addIfMadeFrom(id, column, inputs));
-        Stream.concat(besideGenerated(side, node), snapshotColumns(side, node))
+        Stream.concat(derivedFromGenerated(side, node), snapshotColumns(side, node))
                 .forEach(column -> grew |= masked.add(id, column));
 
         String sql = side.sql(node).orElseGet(project.template(id)::source);
@@ -120,7 +120,10 @@ public final class MaskFlow {
         return graph.reads(id).stream().anyMatch(read -> masked.has(read, column));
     }
 
-    /** Production's rows may come from the branch of {@code is_incremental()} that neither manifest holds. */
+    /**
+     * Whether an incremental model's template names a masked column more often than its compiled SQL does. Production's
+     * rows may come from a branch of {@code is_incremental()} that neither manifest holds.
+     */
     private boolean hasUncompiledRead(Project project, Node node, String sql) {
         if (!Project.materialization(node).equals("incremental")) {
             return false;
@@ -131,8 +134,11 @@ public final class MaskFlow {
                 .anyMatch(column -> WrittenText.count(written, column) > WrittenText.count(sql, column));
     }
 
-    /** A masked column that is made from no table has no inputs to follow, so the steps of the SQL are compared. */
-    private Stream<String> besideGenerated(ProjectLineage side, Node node) {
+    /**
+     * The columns that share a step of the SQL with a generated masked column. A generated column, such as one made
+     * from literals, has no input to follow.
+     */
+    private Stream<String> derivedFromGenerated(ProjectLineage side, Node node) {
         List<Origin> secret = new ArrayList<>();
         for (Node part : side.project().withInlined(node)) {
             Set<String> generated = origins.generated(part.uniqueId());
@@ -173,12 +179,15 @@ public final class MaskFlow {
                 .toList();
     }
 
-    /** Why all its columns must be taken as masked, as a clause. */
+    /** Why all the node's columns must be taken as masked, worded to follow "because". */
     public Optional<String> whyAllMasked(String uniqueId) {
         return masked.whyAllMasked(uniqueId);
     }
 
-    /** If some of its columns are masked for coming from such a node: that node's name, and why. */
+    /**
+     * If some of its columns are masked because they come from a node that is masked as a whole: that node's name, and
+     * why.
+     */
     public Optional<String> whySomeMasked(String uniqueId) {
         return masked.whySomeMasked(uniqueId);
     }
@@ -206,7 +215,10 @@ public final class MaskFlow {
         return namedByData;
     }
 
-    /** What people wrote for those nodes, and the column names that they read elsewhere. No masked value is among them. */
+    /**
+     * The text that people wrote for the {@link #namedByData} nodes, and the column names of their other inputs. No
+     * masked value is among it.
+     */
     public WrittenText written() {
         List<String> texts = new ArrayList<>();
         for (ProjectLineage side : sides) {

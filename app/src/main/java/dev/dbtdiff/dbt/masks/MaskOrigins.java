@@ -30,7 +30,7 @@ final class MaskOrigins {
 
     void add(String uniqueId, Collection<String> declared) {
         List<InputColumn> columns = declared.stream()
-                .flatMap(mask -> meant(uniqueId, mask))
+                .flatMap(mask -> resolve(uniqueId, mask))
                 .flatMap(column -> onEachNode(new InputColumn(uniqueId, column)))
                 .toList();
         Graph.reach(
@@ -45,8 +45,11 @@ final class MaskOrigins {
         return generated.getOrDefault(uniqueId, Set.of());
     }
 
-    /** A mask may name a column that the node lacks, but one that nearly names a column was meant for it. */
-    private Stream<String> meant(String uniqueId, String mask) {
+    /**
+     * The column that a mask means: the one that it names, else one that it nearly names, else none. If the node's
+     * columns are not known, the mask is taken as written.
+     */
+    private Stream<String> resolve(String uniqueId, String mask) {
         return sides.stream()
                 .flatMap(side -> side.project().nodes(List.of(uniqueId)).stream()
                         .flatMap(node -> side

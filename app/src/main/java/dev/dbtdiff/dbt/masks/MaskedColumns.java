@@ -13,16 +13,16 @@ import java.util.TreeSet;
 final class MaskedColumns {
     private final ReadGraph graph;
     private final Map<String, Set<String>> columns = new HashMap<>();
-    private final Map<String, String> whole = new HashMap<>();
+    private final Map<String, String> fullyMasked = new HashMap<>();
 
     /** The columns that are masked only because they are made from a table that is masked as a whole, with the reason. */
-    private final Map<String, Map<String, String>> doubted = new HashMap<>();
+    private final Map<String, Map<String, String>> fromFullyMasked = new HashMap<>();
 
     MaskedColumns(ReadGraph graph) {
         this.graph = graph;
     }
 
-    /** Whether it is new. */
+    /** Masks a column, and returns whether it was not masked before. */
     boolean add(String id, String column) {
         return columns.computeIfAbsent(id, key -> new TreeSet<>(String.CASE_INSENSITIVE_ORDER))
                 .add(column);
@@ -34,28 +34,29 @@ final class MaskedColumns {
             return false;
         }
         inputs.stream()
-                .flatMap(
-                        input -> graph.tables(input.relation()).stream().flatMap(table -> doubt(table, input).stream()))
+                .flatMap(input ->
+                        graph.tables(input.relation()).stream().flatMap(table -> whyFullyMasked(table, input).stream()))
                 .findFirst()
-                .ifPresent(why -> doubted.computeIfAbsent(id, key -> new TreeMap<>(String.CASE_INSENSITIVE_ORDER))
+                .ifPresent(why -> fromFullyMasked
+                        .computeIfAbsent(id, key -> new TreeMap<>(String.CASE_INSENSITIVE_ORDER))
                         .put(column, why));
         return true;
     }
 
-    private Optional<String> doubt(String table, InputColumn input) {
+    private Optional<String> whyFullyMasked(String table, InputColumn input) {
         return whyAllMasked(table)
                 .map(why -> graph.title(table) + ", because " + why)
                 .or(() -> Optional.ofNullable(
-                        doubted.getOrDefault(table, Map.of()).get(input.column())));
+                        fromFullyMasked.getOrDefault(table, Map.of()).get(input.column())));
     }
 
     Optional<String> whySomeMasked(String id) {
-        return doubted.getOrDefault(id, Map.of()).values().stream().findFirst();
+        return fromFullyMasked.getOrDefault(id, Map.of()).values().stream().findFirst();
     }
 
-    /** Masks every column, since nothing tells which hold masked data. The reason is a clause, and the first one stands. */
+    /** Masks every column, since nothing tells which hold masked data. The first reason given is kept. */
     boolean addAll(String id, String why) {
-        return whole.putIfAbsent(id, why) == null;
+        return fullyMasked.putIfAbsent(id, why) == null;
     }
 
     Set<String> of(String id) {
@@ -63,15 +64,15 @@ final class MaskedColumns {
     }
 
     Optional<String> whyAllMasked(String id) {
-        return Optional.ofNullable(whole.get(id));
+        return Optional.ofNullable(fullyMasked.get(id));
     }
 
     boolean hasAny(String id) {
-        return whole.containsKey(id) || !of(id).isEmpty();
+        return fullyMasked.containsKey(id) || !of(id).isEmpty();
     }
 
     boolean has(String id, String column) {
-        return column.equals(InputColumn.ALL) ? hasAny(id) : whole.containsKey(id) || of(id).contains(column);
+        return column.equals(InputColumn.ALL) ? hasAny(id) : fullyMasked.containsKey(id) || of(id).contains(column);
     }
 
     boolean has(InputColumn input) {

@@ -89,7 +89,10 @@ public final class ReadGraph {
                         .add(id));
     }
 
-    /** The nodes that declare a mask, and share an ancestor with one of these or are one. */
+    /**
+     * The nodes that declare a mask and that share an ancestor with one of the given nodes. A node counts as its own
+     * ancestor.
+     */
     List<String> masksNear(Collection<String> uniqueIds) {
         if (masking.isEmpty()) {
             return List.of();
@@ -107,7 +110,10 @@ public final class ReadGraph {
         return masking;
     }
 
-    /** Whether one of them may read a masked column or an input of one, as far as tables alone can tell. */
+    /**
+     * Whether one of the nodes may read a masked column or an input of one, judged by tables alone, with no column
+     * lineage.
+     */
     public boolean isNearAMask(Collection<String> uniqueIds) {
         return !masking.isEmpty() && !Collections.disjoint(upstream(uniqueIds), upstream(masking));
     }
@@ -124,7 +130,7 @@ public final class ReadGraph {
         return Graph.ancestorsFirst(withAncestors, id -> List.copyOf(reads(id)));
     }
 
-    /** These, and all that they read, directly or not. */
+    /** The given vertices, and all that they read, directly or not. */
     Set<String> upstream(Collection<String> ids) {
         return Graph.reach(ids, this::reads);
     }
@@ -138,7 +144,7 @@ public final class ReadGraph {
     }
 
     Set<String> tables(String relation) {
-        return names.meanings(relation);
+        return names.resolve(relation);
     }
 
     /** Whether it is a function or a hook, whose reads no trace of a model's SQL shows. */

@@ -82,7 +82,7 @@ final class TableNames {
     }
 
     /** @param relation a node's unique id, which gives all the nodes on its table, or else a name as SQL spells it */
-    Set<String> meanings(String relation) {
+    Set<String> resolve(String relation) {
         Set<String> ids = new LinkedHashSet<>();
         if (byNode.containsKey(relation)) {
             ids.add(relation);
@@ -181,7 +181,7 @@ final class TableNames {
                 }
             }
             return text.unknownTables(RelationIndex.of(List.of(), syntax)).stream()
-                    .anyMatch(table -> meanings(table).contains(UNDECLARED));
+                    .anyMatch(table -> resolve(table).contains(UNDECLARED));
         } catch (UnreadableSql e) {
             return true;
         }

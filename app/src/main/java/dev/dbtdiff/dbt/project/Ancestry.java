@@ -16,7 +16,7 @@ import java.util.stream.Stream;
 
 /**
  * Answers, for one node after another, what lies upstream of it. The DAG is held as arrays of numbers, since a large
- * project has millions of pairs of a node and an ancestor. It is for one thread, and cycles do it no harm.
+ * project has millions of pairs of a node and an ancestor. It is not thread-safe. It tolerates cycles.
  */
 public final class Ancestry {
     private static final int NONE = -1;
@@ -28,7 +28,7 @@ public final class Ancestry {
     private final int[][] parents;
 
     /** The nodes that the last walk met, in that order. */
-    private final int[] met;
+    private final int[] visited;
 
     Ancestry(Project project) {
         this.project = project;
@@ -41,7 +41,7 @@ public final class Ancestry {
         parents = ids.stream()
                 .map(id -> project.parents(id).stream().mapToInt(this::number).toArray())
                 .toArray(int[][]::new);
-        met = new int[ids.size()];
+        visited = new int[ids.size()];
     }
 
     /** The unique ids of all nodes and parents, sorted. A node's number is its place here. */
@@ -58,12 +58,12 @@ public final class Ancestry {
         return seen;
     }
 
-    /** Gives the wanted ones among a node and its ancestors, the nearest first. */
+    /** A function from a node to the wanted nodes among itself and its ancestors, the nearest first. */
     public Function<String, List<String>> all(Predicate<String> wanted) {
         return new Search(wanted, true)::from;
     }
 
-    /** The same, but only the first on each path. */
+    /** As {@link #all}, but the search stops at the first wanted node on each path. */
     public Function<String, List<String>> nearest(Predicate<String> wanted) {
         return new Search(wanted, false)::from;
     }
@@ -73,16 +73,16 @@ public final class Ancestry {
     }
 
     /** Goes breadth first, and returns how many nodes it met. */
-    private int walk(int start, IntPredicate goesOn, BitSet seen) {
+    private int walk(int start, IntPredicate expands, BitSet seen) {
         int count = 0;
-        met[count++] = start;
+        visited[count++] = start;
         seen.set(start);
         for (int next = 0; next < count; next++) {
-            if (goesOn.test(met[next])) {
-                for (int parent : parents[met[next]]) {
+            if (expands.test(visited[next])) {
+                for (int parent : parents[visited[next]]) {
                     if (!seen.get(parent)) {
                         seen.set(parent);
-                        met[count++] = parent;
+                        visited[count++] = parent;
                     }
                 }
             }
@@ -92,13 +92,13 @@ public final class Ancestry {
 
     private final class Search {
         private final BitSet wanted = new BitSet();
-        private final boolean beyond;
+        private final boolean passesMatches;
 
-        /** For each node, the one answer, or that there are none or several. Only the last needs a walk. */
+        /** For each node, the number of its only result, or NONE, or SEVERAL. Only SEVERAL needs a walk. */
         private final int[] answer = new int[ids.size()];
 
-        Search(Predicate<String> isWanted, boolean beyond) {
-            this.beyond = beyond;
+        Search(Predicate<String> isWanted, boolean passesMatches) {
+            this.passesMatches = passesMatches;
             Arrays.fill(answer, NONE);
             Deque<Integer> changed = new ArrayDeque<>();
             for (int node = 0; node < ids.size(); node++) {
@@ -108,13 +108,13 @@ public final class Ancestry {
                     changed.add(node);
                 }
             }
-            // An answer changes twice at most.
+            // An answer goes from NONE to one node to SEVERAL, so it changes twice at most.
             while (!changed.isEmpty()) {
                 int parent = changed.remove();
                 for (String id : project.children(ids.get(parent))) {
                     int child = number(id);
                     int merged = answer[child] == NONE || answer[child] == answer[parent] ? answer[parent] : SEVERAL;
-                    if (looksAbove(child) && merged != answer[child]) {
+                    if (searchesAbove(child) && merged != answer[child]) {
                         answer[child] = merged;
                         changed.add(child);
                     }
@@ -122,8 +122,8 @@ public final class Ancestry {
             }
         }
 
-        private boolean looksAbove(int node) {
-            return beyond || !wanted.get(node);
+        private boolean searchesAbove(int node) {
+            return passesMatches || !wanted.get(node);
         }
 
         List<String> from(String uniqueId) {
@@ -132,11 +132,11 @@ public final class Ancestry {
                 return known == NONE ? List.of() : List.of(ids.get(known));
             }
             int count =
-                    walk(number(uniqueId), node -> answer[node] != NONE && looksAbove(node), new BitSet(ids.size()));
+                    walk(number(uniqueId), node -> answer[node] != NONE && searchesAbove(node), new BitSet(ids.size()));
             List<String> found = new ArrayList<>();
             for (int i = 0; i < count; i++) {
-                if (wanted.get(met[i])) {
-                    found.add(ids.get(met[i]));
+                if (wanted.get(visited[i])) {
+                    found.add(ids.get(visited[i]));
                 }
             }
             return found;

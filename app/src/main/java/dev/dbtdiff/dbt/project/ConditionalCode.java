@@ -15,7 +15,7 @@ import java.util.Set;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** Finds, in a node's code and its macros, what takes another way in production than in CI. */
+/** Finds the Jinja, in a node's code and its macros, that may take another branch in production than in CI. */
 public final class ConditionalCode {
     private static final Set<String> RUN_KINDS = Set.of("is_incremental", "should_full_refresh");
 
@@ -36,12 +36,12 @@ public final class ConditionalCode {
         this.project = project;
     }
 
-    /** Whether some Jinja depends on the target, the environment or an incremental run by its own choice. */
+    /** Whether the template tests the target, an environment variable, or whether the run is incremental. */
     public static boolean mayDifferInProduction(Template template) {
         return template.tags().anyMatch(tag -> mayDifferInProduction(tag));
     }
 
-    /** That, or on which command dbt runs. */
+    /** As {@link #mayDifferInProduction(Template)}, but a test of {@code flags.WHICH}, dbt's command, counts too. */
     public static boolean hasCondition(Template template) {
         return template.tags().anyMatch(tag -> mayDifferInProduction(tag) || testsCommand(tag, true));
     }
@@ -50,7 +50,7 @@ public final class ConditionalCode {
         return testsTarget(tag) || testsRunKind(tag);
     }
 
-    /** Or the environment. */
+    /** Whether the tag depends on the target or on an environment variable. */
     public static boolean testsTarget(Piece tag) {
         boolean tests = isTest(tag);
         return IntStream.range(0, tag.tokens().size()).anyMatch(i -> switch (tag.token(i)) {
@@ -77,7 +77,10 @@ public final class ConditionalCode {
         });
     }
 
-    /** Packages test for {@code dbt compile} only to write a placeholder, as {@code dbt_utils.star} does. */
+    /**
+     * Whether the tag reads {@code flags.WHICH}. A package's test for {@code dbt compile} does not count, since
+     * packages use it only to write a placeholder, as {@code dbt_utils.star} does.
+     */
     private static boolean testsCommand(Piece tag, boolean inOwnProject) {
         int which = Collections.indexOfSubList(tag.tokens(), List.of("flags", ".", "WHICH"));
         return which >= 0
@@ -86,7 +89,7 @@ public final class ConditionalCode {
                         || !tag.token(which + 4).equals("'compile"));
     }
 
-    /** Those of its own code, its hooks and its macros. */
+    /** The conditional parts of the node's own code, its hooks and its macros. */
     public List<Part> of(Node node) {
         List<Piece> own = Stream.concat(
                         project.template(node.uniqueId()).pieces().stream().filter(this::canChangeData),
@@ -146,8 +149,8 @@ public final class ConditionalCode {
                 .anyMatch(tag -> Template.reads(tag, variable.function(), variable.name(), any -> true));
     }
 
-    /** Whether two compiles of a node may have gone different ways by their target or their command. */
-    public boolean mayHaveBranchedApart(Node node, String oneSql, String otherSql) {
+    /** Whether two compiles of a node may have taken different branches because of their target or their command. */
+    public boolean mayHaveTakenDifferentBranches(Node node, String oneSql, String otherSql) {
         for (Part part : of(node)) {
             boolean inQuery = part.owner().equals(node.uniqueId())
                     || project.query(node).contains(project.template(part.owner()));
@@ -158,12 +161,13 @@ public final class ConditionalCode {
                     .filter(tag -> testsTarget(tag)
                             || testsCommand(tag, project.owns(part.owner().split("\\.", 3)[1])))
                     .toList();
-            // A branch that holds only text shows in the SQL whether it was taken.
+            // If a branch holds only text, the compiled SQL shows whether it was taken.
             boolean showsInText = conditions.stream()
                             .allMatch(tag -> tag.keyword().matches("if|elif"))
                     && pieces.stream().noneMatch(piece -> piece.keyword().matches("set|do"))
                     && pieces.stream().anyMatch(piece -> !piece.text().isBlank());
-            boolean sameTexts = pieces.stream().allMatch(piece -> holds(oneSql, piece) == holds(otherSql, piece));
+            boolean sameTexts =
+                    pieces.stream().allMatch(piece -> containsText(oneSql, piece) == containsText(otherSql, piece));
             if (!conditions.isEmpty() && !(showsInText && sameTexts)) {
                 return true;
             }
@@ -185,15 +189,18 @@ public final class ConditionalCode {
                 .anyMatch(tag -> !tag.isConfig() && isTest(tag) && testsTarget(tag));
     }
 
-    private static boolean holds(String sql, Piece text) {
+    private static boolean containsText(String sql, Piece text) {
         return sql.replace("\r\n", "\n").contains(text.text().strip());
     }
 
-    /** Whether the SQL that ran lacks something that an incremental run of this model always has. */
+    /**
+     * Whether the run was certainly a full build: its SQL lacks something that an incremental run of this model always
+     * has.
+     */
     public boolean provesFullBuild(Node node, String compiled, boolean readsItself) {
         return whenIncremental(node).stream()
                 .anyMatch(piece -> piece.kind() == Piece.Kind.TEXT
-                        ? !holds(compiled, piece)
+                        ? !containsText(compiled, piece)
                         : piece.tokens().equals(List.of("this")) && !readsItself);
     }
 
@@ -213,7 +220,7 @@ public final class ConditionalCode {
         return call.tokens().contains("dispatch")
                 ? Stream.empty()
                 : project.macroGraph().of(Stream.of(new Piece(call.kind(), "", inside)), packageName).stream()
-                        .filter(macro -> !holdsCondition(macro));
+                        .filter(macro -> !hasBranch(macro));
     }
 
     private Branches branches(List<Piece> pieces, String packageName) {
@@ -222,10 +229,10 @@ public final class ConditionalCode {
                 tag -> tag.kind() != Piece.Kind.TEXT
                         && (mayDifferInProduction(tag) || testsCommand(tag, project.owns(packageName))),
                 tag -> project.macroGraph().of(Stream.of(tag), packageName).stream()
-                        .anyMatch(this::holdsCondition));
+                        .anyMatch(this::hasBranch));
     }
 
-    private boolean holdsCondition(Macro macro) {
+    private boolean hasBranch(Macro macro) {
         return branching.computeIfAbsent(macro.uniqueId(), id -> mayDifferInProduction(project.template(id)));
     }
 }

@@ -14,7 +14,7 @@ public interface DbtAdapter {
     /** Its {@code type} in profiles.yml and in the manifest. */
     String type();
 
-    /** For a target that names none. */
+    /** The schema of a target that names none. */
     default String defaultSchema() {
         return "";
     }
@@ -92,8 +92,8 @@ public interface DbtAdapter {
     }
 
     /**
-     * What {@code insert_overwrite} tells partitions apart by, as SQL over a row's columns. The list is empty where it replaces the whole table,
-     * and absent where that is not known.
+     * The partition key of {@code insert_overwrite}, as SQL over a row's columns. The list is empty where it replaces
+     * the whole table, and absent where that is not known.
      */
     default Optional<List<String>> overwrittenPartition(Map<String, @Nullable Object> config) {
         return Optional.empty();

@@ -12,12 +12,13 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
- * What a hook does, as far as its words show.
+ * What a hook does, judged from the keywords in its SQL. The hook is neither rendered nor parsed.
  *
- * @param words the SQL of the hook and of its macros, in lower case and without comments
+ * @param words the SQL of the hook and of its macros, in lower case and without comments; an underscore stands for each
+ *     Jinja tag
  */
 public record HookSql(String words) {
-    private static final Pattern LEAVES_ROWS = Pattern.compile(
+    private static final Pattern HARMLESS = Pattern.compile(
             "\\b(grant|revoke|analy[sz]e|vacuum|optimize|comment\\s+on|(create|drop)\\s+(unique\\s+)?index"
                     + "|alter\\s+(table|view)\\s[^;]{0,200}?\\s(add\\s+(constraint|primary|foreign|unique)|owner\\s+to|cluster\\s+by|set\\s+tag))"
                     + "\\b([^;\\n]{0,200}?\\b(on|to|from)\\b)?");
@@ -48,15 +49,18 @@ public record HookSql(String words) {
         return SETS_SESSION.matcher(withoutHarmless()).find();
     }
 
-    /** The names that follow SET or PRAGMA, but for those that it sets for its own session alone. */
+    /**
+     * The settings that the hook names after SET or PRAGMA. {@code SET SESSION x} gives "session", so a setting for its
+     * own session alone is not listed.
+     */
     Stream<String> settings() {
         return SETTING.matcher(words).results().map(name -> name.group(1).replaceAll("\\s", ""));
     }
 
     /** True only for what is known to leave rows alone, such as a grant or an index. */
     public boolean harmless() {
-        boolean known = LEAVES_ROWS.matcher(words).find()
-                || words.replaceAll("[_;]", "").isBlank();
+        boolean known =
+                HARMLESS.matcher(words).find() || words.replaceAll("[_;]", "").isBlank();
         return known && !writes() && !setsSession() && !withoutHarmless().matches("(?s).*\\bselect\\b.*");
     }
 
@@ -83,7 +87,7 @@ public record HookSql(String words) {
     }
 
     private String withoutHarmless() {
-        return LEAVES_ROWS.matcher(words).replaceAll(" granted ");
+        return HARMLESS.matcher(words).replaceAll(" granted ");
     }
 
     /** Whether it is known to do nothing but write to tables with other names than these. */

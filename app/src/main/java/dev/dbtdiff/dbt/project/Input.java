@@ -9,7 +9,10 @@ import dev.dbtdiff.dbt.jinja.Template;
  */
 public record Input(Kind kind, String name) {
     public enum Kind {
-        /** The characters of a file or a macro. {@code state:modified} goes by these, but they alone change no row. */
+        /**
+         * The exact text of a file or a macro. {@code state:modified} compares it, but a change to it alone, such as a
+         * comment, alters no row.
+         */
         TEXT,
         /** The node's own code, or a seed's file. */
         TEMPLATE,
@@ -24,7 +27,7 @@ public record Input(Kind kind, String name) {
         CONTRACT,
         /** A hook, of any node or of the project, that writes to this node's table. */
         HOOK,
-        /** Jinja that takes another way in production than in CI. */
+        /** Jinja that may take another branch in production than in CI. */
         BRANCH,
         /** The name that a table is stored under. */
         PLACE,

@@ -21,7 +21,7 @@ import java.util.stream.Stream;
  * are passed as values, named in hooks, dispatched to, or called by dbt itself in place of its own.
  */
 public final class MacroGraph {
-    /** What dbt calls while it builds a table, but not for its rows. */
+    /** The macros that dbt calls during a build which cannot change the table's rows. */
     private static final Pattern COSMETIC = Pattern.compile("grant|revoke|docs|comment|query_tag|index");
 
     private static final Pattern ADAPTER_PREFIX = Pattern.compile("^[a-z0-9]+__(?=.)");
@@ -44,7 +44,10 @@ public final class MacroGraph {
         }
     }
 
-    /** {@code postgres__cast} and {@code default__cast} both answer to {@code cast}. */
+    /**
+     * The name that {@code adapter.dispatch} knows it by: {@code cast} for {@code postgres__cast} and {@code
+     * default__cast}.
+     */
     private static String dispatchName(Macro macro) {
         return withoutPrefix(macro.name());
     }
@@ -53,7 +56,7 @@ public final class MacroGraph {
         return ADAPTER_PREFIX.matcher(name).replaceFirst("");
     }
 
-    /** The macros that its code or settings can run, apart from dbt's own. */
+    /** The macros that the node's code or settings can run, apart from dbt's own. */
     public List<Macro> of(Node node) {
         return ofNodes.computeIfAbsent(node, this::find);
     }
@@ -106,7 +109,7 @@ public final class MacroGraph {
                 .toList();
         Set<String> names = Graph.reach(
                 entries,
-                name -> answering(name)
+                name -> implementations(name)
                         .filter(project::isBuiltIn)
                         .flatMap(macro -> macro.code().macros().stream())
                         .map(macros::get)
@@ -116,14 +119,14 @@ public final class MacroGraph {
                         .toList());
         // A package's macro stands in only where dbt has none of that name.
         return names.stream()
-                .flatMap(name -> answering(name)
+                .flatMap(name -> implementations(name)
                         .filter(macro -> project.owns(macro.packageName())
-                                || answering(name).noneMatch(project::isBuiltIn)))
+                                || implementations(name).noneMatch(project::isBuiltIn)))
                 .map(Macro::uniqueId)
                 .toList();
     }
 
-    private Stream<Macro> answering(String name) {
+    private Stream<Macro> implementations(String name) {
         return byName.getOrDefault(name, List.of()).stream().filter(this::servesThisAdapter);
     }
 
@@ -139,8 +142,8 @@ public final class MacroGraph {
                 || project.adapter().builtInMacroPackages().contains("dbt_" + prefix);
     }
 
-    /** By its whole name, which any adapter can call. */
-    private Stream<Macro> called(String name) {
+    /** The macros with exactly this name. A direct call reaches {@code fabric__cast} on any adapter. */
+    private Stream<Macro> withExactName(String name) {
         return byName.getOrDefault(withoutPrefix(name), List.of()).stream()
                 .filter(macro -> macro.name().equals(name));
     }
@@ -181,7 +184,9 @@ public final class MacroGraph {
         if (Piece.isString(token)) {
             boolean lookedUp = (previous.equals("[") && Piece.isName(tag.token(index - 2)))
                     || ((previous.equals("(") || previous.equals("=")) && LOOK_UPS.contains(tag.token(index - 2)));
-            return lookedUp ? Stream.concat(answering(token.substring(1)), called(token.substring(1))) : Stream.empty();
+            return lookedUp
+                    ? Stream.concat(implementations(token.substring(1)), withExactName(token.substring(1)))
+                    : Stream.empty();
         }
         if (project.owns(packageName) && looksUpByVariable(tag, index)) {
             return macros.values().stream()
@@ -189,18 +194,21 @@ public final class MacroGraph {
                             && macro.uniqueId().startsWith("macro."));
         }
         if (previous.equals(".")) {
-            return Stream.concat(answering(token), called(token))
+            return Stream.concat(implementations(token), withExactName(token))
                     .filter(macro -> macro.packageName().equals(tag.token(index - 2))
                             || tag.token(index - 2).equals("context"));
         }
         return !tag.isReference(index)
                 ? Stream.empty()
-                : called(token)
+                : withExactName(token)
                         .filter(macro -> project.owns(macro.packageName())
                                 || macro.packageName().equals(packageName));
     }
 
-    /** As in {@code context[name]} or {@code adapter.dispatch('to_' ~ unit)}, which could be any macro. */
+    /**
+     * Whether the token looks a macro up by a computed name, which could be any macro's: {@code context[name]}, or
+     * {@code adapter.dispatch('to_' ~ unit)}.
+     */
     private boolean looksUpByVariable(Piece tag, int index) {
         String token = tag.token(index);
         boolean namespace = token.equals("context")

@@ -8,13 +8,16 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Compares a node's config between production and the PR. */
+/** Reads a node's config, and compares it between production and the PR. */
 public final class NodeSettings {
     private static final int MAX_SHOWN_CHARS = 200;
+    private static final Pattern QUOTED_OR_PUNCTUATION = Pattern.compile("'[^']*+'|\"[^\"]*+\"|`[^`]*+`|[()\\[\\],]");
 
     /** Settings that cannot change a table's rows or columns. */
     private static final Set<String> COSMETIC = Set.of(
@@ -43,7 +46,8 @@ public final class NodeSettings {
         for (String key : keys(production.unrenderedConfig(), pr.unrenderedConfig())) {
             Object before = production.unrenderedConfig().get(key);
             Object after = pr.unrenderedConfig().get(key);
-            // The written form varies between dbt's engines and the rendered form between targets. An edit moves both.
+            // The written form varies between dbt's engines and the rendered form between targets. A real edit changes
+            // both.
             if (!Objects.equals(before, after) && !Objects.equals(rendered(production, key), rendered(pr, key))) {
                 changes.add(new ConfigChange(key, show(before), show(after)));
             }
@@ -87,6 +91,34 @@ public final class NodeSettings {
         return value instanceof List<?> list
                 ? list.stream().flatMap(NodeSettings::strings)
                 : value instanceof String text ? Stream.of(text) : Stream.empty();
+    }
+
+    /**
+     * The columns or SQL expressions of the node's {@code unique_key}. One text can list several, as in
+     * {@code "id, coalesce(day, 0)"}; a comma inside brackets or quotes separates nothing.
+     */
+    public static List<String> uniqueKey(Node node) {
+        return strings(node.config().get("unique_key"))
+                .flatMap(text -> splitAtCommas(text).stream())
+                .map(String::strip)
+                .filter(part -> !part.isEmpty())
+                .toList();
+    }
+
+    private static List<String> splitAtCommas(String sql) {
+        List<String> parts = new ArrayList<>();
+        int depth = 0;
+        int start = 0;
+        for (Matcher mark = QUOTED_OR_PUNCTUATION.matcher(sql); mark.find(); ) {
+            String found = mark.group();
+            depth += "([".contains(found) ? 1 : ")]".contains(found) ? -1 : 0;
+            if (depth == 0 && found.equals(",")) {
+                parts.add(sql.substring(start, mark.start()));
+                start = mark.end();
+            }
+        }
+        parts.add(sql.substring(start));
+        return parts;
     }
 
     public static Set<String> keys(Map<String, ?> one, Map<String, ?> other) {

@@ -28,7 +28,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** One manifest, indexed for the questions that planning asks. It remembers its answers, so it is for one thread. */
+/** One manifest, indexed for the questions that planning asks. It caches its answers, and is not thread-safe. */
 public final class Project {
     private static final Set<String> KEEP_ROWS = Set.of("incremental", "snapshot");
     private static final Set<String> WITHOUT_TABLE = Set.of("ephemeral", "table_function", "metric_view");
@@ -166,7 +166,7 @@ public final class Project {
                 .toList();
     }
 
-    /** Stands for a hook together with the macros that it can run. */
+    /** A digest of a hook together with the macros that it can run. */
     public String digest(Template hook, String packageName) {
         return Digest.of(
                 digest(hook),
@@ -231,6 +231,11 @@ public final class Project {
         return withMacros(template(node.uniqueId()), node.packageName());
     }
 
+    /** As {@link #query}, with that of the ephemeral models inside it. */
+    public List<Template> queryWithInlined(Node node) {
+        return withInlined(node).stream().flatMap(part -> query(part).stream()).toList();
+    }
+
     /** The node, and the ephemeral models whose SQL dbt puts inside its own. */
     public List<Node> withInlined(Node node) {
         return nodes(Graph.reach(
@@ -262,7 +267,7 @@ public final class Project {
                 node.kind() == Node.Kind.MODEL ? "view" : node.kind().name().toLowerCase(Locale.ROOT));
     }
 
-    /** Whether production adds to its table, in ways that a fresh build never runs. */
+    /** Whether the node's table keeps its rows between runs: an incremental model or a snapshot. */
     public static boolean keepsRows(Node node) {
         return KEEP_ROWS.contains(materialization(node));
     }
@@ -294,7 +299,7 @@ public final class Project {
         return node.kind() != Node.Kind.SOURCE && node.kind() != Node.Kind.FUNCTION;
     }
 
-    /** Another project's model stands here with no file, and is never built. */
+    /** Whether the node is another project's model (dbt Mesh), which has no file here and is never built. */
     public boolean isStub(Node node) {
         return node.path().isEmpty() && !owns(node);
     }
@@ -319,7 +324,10 @@ public final class Project {
         return node.details().language().equals("python");
     }
 
-    /** A source's table and a function's signature define them as much as any code does. */
+    /**
+     * A source's identifier or a function's signature, which define them as code defines a model. Empty for other
+     * nodes.
+     */
     public static String signature(Node node) {
         if (node.kind() == Node.Kind.SOURCE) {
             return String.valueOf(node.configText("identifier"));

@@ -39,7 +39,10 @@ public final class Relations {
         index = RelationIndex.of(named.keySet(), syntax);
     }
 
-    /** The one that dbt writes comes first. A person who writes a name by hand often leaves out the database. */
+    /**
+     * The ways in which SQL may name the node. dbt's own comes first. People who write a name by hand often leave out
+     * the database.
+     */
     public static List<String> spellings(Node node) {
         List<String> parts = node.details().functionName();
         if (!parts.isEmpty()) {

@@ -20,11 +20,10 @@ public enum RunContext {
     /** The result of a query. */
     QUERY;
 
-    /** Of the node's query, with its macros and the ephemeral models inside it. */
+    /** What the node's query reads, with its macros and the ephemeral models inside it. */
     public static Set<RunContext> readBy(Project project, Node node) {
         Set<RunContext> read = EnumSet.noneOf(RunContext.class);
-        project.withInlined(node).stream()
-                .flatMap(part -> project.query(part).stream())
+        project.queryWithInlined(node).stream()
                 .flatMap(Template::tags)
                 .filter(tag -> !tag.isConfig())
                 .forEach(tag -> IntStream.range(0, tag.tokens().size())

@@ -3,7 +3,10 @@ package dev.dbtdiff.dbt.project;
 import java.util.List;
 import java.util.Set;
 
-/** What a project's on-run-start hooks set for all of dbt's connections. dbt-diff runs no hook, so its own lack that. */
+/**
+ * What a project's on-run-start hooks set for all of dbt's connections. dbt-diff runs no hook, so its own connections
+ * lack those settings.
+ */
 final class StartHooks {
     private StartHooks() {}
 

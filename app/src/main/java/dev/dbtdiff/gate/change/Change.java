@@ -12,18 +12,21 @@ public record Change(Input input, Visibility visibility, Location location) {
         return List.of(kinds).contains(input.kind());
     }
 
-    /** Whether the base's version of the node can still be had from its SQL or its seed's table, in dbt-diff's own session. */
+    /**
+     * Whether dbt-diff can still get the node's rows as they were before this change, by running the base's SQL or
+     * reading the seed's table. It cannot bring back an old function or an old materialization.
+     */
     public boolean isMeasurable() {
         return switch (input.kind()) {
             case FUNCTION, BUILD_MACRO, FILE, PROJECT, STALE_FILE, UNBUILT_FILE -> false;
             case PLACE -> visibility == Visibility.IN_SQL;
-            // It filters the microbatch models that read this one, and leaves its own rows alone.
+            // event_time leaves this model's rows alone, but filters what the microbatch models below it read.
             case SETTING -> !input.name().equals("event_time");
             case TEXT, TEMPLATE, MACRO, VAR, ENV_VAR, PARENT, PROPERTY, CONTRACT, HOOK, BRANCH, COMPILED_SQL -> true;
         };
     }
 
-    /** As in "`dbt_project.yml`, line 4, changes the var `rate`". */
+    /** Describes the change for the report, as in "`dbt_project.yml`, line 4, changes the var `rate`". */
     public String sentence() {
         String name = Notice.quote(input.name());
         String shortName = Notice.quote(input.name().substring(input.name().lastIndexOf('.') + 1));

@@ -23,8 +23,8 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The one account of what a pull request changes: for each node, the inputs whose digests differ between the two sides. What must be built,
- * what is measured and what an approval covers all come from here.
+ * What a pull request changes: for each node, the inputs whose digests differ between production and the PR. What must
+ * be built, what is measured and what an approval covers all come from here.
  */
 public final class Changes {
     private final Project production;
@@ -72,7 +72,7 @@ public final class Changes {
             Map<Input, InputValue> was = before.of(earlier, node);
             Stream.concat(now.keySet().stream(), was.keySet().stream())
                     .distinct()
-                    .flatMap(input -> difference(node, input, was.get(input), now.get(input)).stream())
+                    .flatMap(input -> changeOf(node, input, was.get(input), now.get(input)).stream())
                     .filter(change -> !found.contains(change))
                     .forEach(found::add);
         }
@@ -81,10 +81,11 @@ public final class Changes {
         }
     }
 
-    private Optional<Change> difference(Node node, Input input, @Nullable InputValue was, @Nullable InputValue now) {
+    private Optional<Change> changeOf(Node node, Input input, @Nullable InputValue was, @Nullable InputValue now) {
         boolean same = (was != null && now != null)
                 ? was.digest().equals(now.digest())
-                // A node that starts or stops using an untouched macro or var has another change, which says so.
+                // The input is on one side only. If the macro or var itself is untouched, the node started or stopped
+                // using it, and the edit that did so is listed as a change already.
                 : (before.shared(input).isPresent() && before.shared(input).equals(after.shared(input)));
         if (same) {
             return Optional.empty();
@@ -124,7 +125,10 @@ public final class Changes {
                 .toList();
     }
 
-    /** Those, and the changes of the ephemeral models, sources and functions that it reads, which have no table of their own to measure. */
+    /**
+     * The node's own changes, and those of the ephemeral models, sources and functions that it reads. These have no
+     * table of their own, so their changes are measured on the node.
+     */
     public List<Change> ownAndInherited(Node node) {
         List<Node> parts = pr.nodes(Graph.reach(
                 List.of(node.uniqueId()),
@@ -134,7 +138,7 @@ public final class Changes {
                         .toList()));
         return parts.stream()
                 .flatMap(part -> of(part).stream()
-                        // What CI's function does cannot be had from the base's SQL.
+                        // A function's body is not in its caller's SQL, so a change to it shows only in the rows.
                         .map(change -> part.kind() == Node.Kind.FUNCTION && !part.equals(node)
                                 ? new Change(
                                         new Input(Input.Kind.FUNCTION, part.uniqueId()),
@@ -170,7 +174,7 @@ public final class Changes {
         return selectedByDbt.contains(uniqueId);
     }
 
-    /** The same for {@code state:modified}. */
+    /** Whether {@code state:modified}, without the plus, can be expected to select it. */
     public boolean isSeenByDbt(String uniqueId) {
         return all(uniqueId).stream()
                         .anyMatch(change ->
@@ -203,7 +207,7 @@ public final class Changes {
         return (side.equals(pr) ? after : before).hooks().deletedRows(node);
     }
 
-    /** Stands for all of the node's own inputs as the PR has them. */
+    /** A digest of all the node's own inputs that can alter data, as the PR has them. */
     public String ownDigest(String uniqueId) {
         return ownDigests.getOrDefault(uniqueId, uniqueId);
     }

@@ -14,7 +14,7 @@ public final class CodeDigests {
     private final FunctionMakers functions;
     private final Project pr;
 
-    /** By each node's number, its own digest once that has been needed. */
+    /** Each node's own digest, worked out when first needed. The index is its place in {@code Ancestry.ids()}. */
     private final byte[][] ownDigests;
 
     public CodeDigests(Project pr) {
@@ -23,7 +23,7 @@ public final class CodeDigests {
         this.ownDigests = new byte[pr.ancestry().ids().size()][];
     }
 
-    /** Stands for the node's code and settings, and for all code upstream of it. */
+    /** A digest of the node's code and settings, and of all code upstream of it. */
     public String of(Node node) {
         BitSet upstream = pr.ancestry().withAncestors(node.uniqueId());
         return Digest.of(

@@ -2,7 +2,6 @@ package dev.dbtdiff.gate.change;
 
 import dev.dbtdiff.core.RelationName;
 import dev.dbtdiff.dbt.Graph;
-import dev.dbtdiff.dbt.jinja.Piece;
 import dev.dbtdiff.dbt.jinja.Template;
 import dev.dbtdiff.dbt.project.ConditionalCode;
 import dev.dbtdiff.dbt.project.Input;
@@ -17,7 +16,6 @@ import dev.dbtdiff.manifest.Node;
 import java.util.Collections;
 import java.util.EnumSet;
 import java.util.HashMap;
-import java.util.Iterator;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -25,19 +23,12 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
-import java.util.function.Predicate;
-import java.util.regex.MatchResult;
-import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The two sides' compiled SQL: what CI ran, what production's manifest holds, and whether the two mean the same. */
 public final class CompiledSql {
-    /** What {@code run_started_at} and {@code invocation_id} leave in compiled SQL. */
-    private static final Pattern OF_THE_RUN = Pattern.compile(
-            "'(\\d{4}-\\d\\d-\\d\\d([ T][\\d:.+Z-]+)?|\\p{XDigit}{8}(-\\p{XDigit}{4}){3}-\\p{XDigit}{12})'");
-
     private final Changes changes;
     private final Project production;
     private final Project pr;
@@ -56,7 +47,7 @@ public final class CompiledSql {
     /**
      * @param ranInCi the SQL in the run results, by a node's unique id
      * @param compiledBase the merge base, if it was compiled just now and for the same target as the PR
-     * @param fullRefresh the SQL that stands in for what CI ran, where that only added to a table
+     * @param fullRefresh by a node's unique id, the full-refresh SQL to use where CI's own run was incremental
      */
     public CompiledSql(
             Changes changes,
@@ -95,7 +86,7 @@ public final class CompiledSql {
         return Optional.ofNullable(fullRefresh.get(node.uniqueId())).or(() -> ran(node));
     }
 
-    /** A later command may have compiled the manifest's again, so the run results come first. */
+    /** The SQL that CI ran. The run results come first, since a later command may have compiled the manifest again. */
     private Optional<String> ran(Node node) {
         return ranInCi.apply(node.uniqueId()).or(() -> pr.compiled(node.uniqueId()));
     }
@@ -104,8 +95,8 @@ public final class CompiledSql {
     public Optional<String> before(Node node) {
         Node earlier = changes.pairing().predecessor(node);
         return Optional.ofNullable(earlier)
-                .flatMap(known ->
-                        ofBase(known).map(sql -> atCisTime(known, node, sql).orElse(sql)));
+                .flatMap(known -> ofBase(known)
+                        .map(sql -> withCiRunLiterals(known, node, sql).orElse(sql)));
     }
 
     /** The SQL of one of production's nodes, with production's names in it. */
@@ -115,7 +106,7 @@ public final class CompiledSql {
                 : base.compiled(earlier.uniqueId()).map(this::withProductionNames);
     }
 
-    /** For SQL of the merge base that was compiled for CI's target. */
+    /** Replaces CI's relation names with production's, in SQL of the merge base that was compiled for CI's target. */
     public String withProductionNames(String sql) {
         return relations
                 .lex(sql)
@@ -123,16 +114,21 @@ public final class CompiledSql {
                 .orElse(sql);
     }
 
-    /** Jinja that asks the warehouse about a parent finds the PR's version in CI's schema, so production's own SQL is nearer to the base's there. */
+    /**
+     * Whether the node's base SQL comes from the merge base that was just compiled, and not from production's manifest.
+     *
+     * <p>The manifest is preferred where the node's Jinja queries the warehouse below a change. {@code dbt_utils.star},
+     * for example, would have read the PR's version of the parent in CI's schema.
+     */
     public boolean isCompiledNow(Node earlier) {
         String id = earlier.uniqueId();
         if (base == null || base.compiled(id).isEmpty()) {
             return false;
         }
-        boolean sawThePr = belowAChange.contains(id)
+        boolean queriedChangedParent = belowAChange.contains(id)
                 && !Collections.disjoint(
                         RunContext.readBy(production, earlier), EnumSet.of(RunContext.CATALOG, RunContext.QUERY));
-        return !sawThePr
+        return !queriedChangedParent
                 || production.compiled(id).isEmpty()
                 || production.compiled(id).equals(base.compiled(id));
     }
@@ -146,67 +142,22 @@ public final class CompiledSql {
         return pr.withInlined(node).stream().anyMatch(conditional::branchesOnTarget);
     }
 
-    /** Jinja writes the time and the id of the run as literals. Where both sides do that in the same way, production's SQL gets CI's. */
-    private Optional<String> atCisTime(Node earlier, Node node, String sql) {
-        if (!RunContext.readBy(pr, node).contains(RunContext.CLOCK)
-                || !(changes.ownAndInherited(node).isEmpty() || writeClockAlike(earlier, node))) {
+    /** Production's SQL with the time and the id of CI's run in place of its own. Empty if they cannot be matched up. */
+    private Optional<String> withCiRunLiterals(Node earlier, Node node, String sql) {
+        if (!RunContext.readBy(pr, node).contains(RunContext.CLOCK)) {
             return Optional.empty();
         }
-        Predicate<String> isOfRun = isOfRun(earlier, node);
-        List<String> cis = OF_THE_RUN
-                .matcher(after(node).orElse(""))
-                .results()
-                .map(MatchResult::group)
-                .filter(isOfRun)
-                .toList();
-        if (OF_THE_RUN
-                        .matcher(sql)
-                        .results()
-                        .map(MatchResult::group)
-                        .filter(isOfRun)
-                        .count()
-                != cis.size()) {
-            return Optional.empty();
-        }
-        Iterator<String> next = cis.iterator();
-        return Optional.of(OF_THE_RUN
-                .matcher(sql)
-                .replaceAll(literal -> isOfRun.test(literal.group()) ? next.next() : literal.group()));
+        RunLiterals literals = new RunLiterals(production.queryWithInlined(earlier), pr.queryWithInlined(node));
+        return changes.ownAndInherited(node).isEmpty() || literals.areWrittenAlike()
+                ? literals.copy(after(node).orElse(""), sql)
+                : Optional.empty();
     }
 
-    private Predicate<String> isOfRun(Node earlier, Node node) {
-        List<Template> code = Stream.concat(queryCode(production, earlier), queryCode(pr, node))
-                .toList();
-        boolean otherSources =
-                code.stream().anyMatch(template -> template.refersTo("var", "env_var", "run_query", "load_result"));
-        // A var or a query can give a date too, but hardly one with fractions of a second.
-        return literal -> (!otherSources || literal.matches(".*(\\.\\d{3}|\\p{XDigit}{12}).*"))
-                && code.stream().noneMatch(template -> template.source().contains(literal.replace("'", "")));
-    }
-
-    /** Whether both print the clock with the same tags, which no variable feeds. */
-    private boolean writeClockAlike(Node earlier, Node node) {
-        Function<Stream<Template>, List<List<String>>> tags = code -> code.flatMap(Template::tags)
-                .filter(tag -> tag.refersTo(Template.CLOCK::contains))
-                .map(tag -> tag.kind() == Piece.Kind.EXPRESSION && !tag.refersTo(name -> !Template.CLOCK.contains(name))
-                        ? tag.tokens()
-                        : List.<String>of())
-                .toList();
-        List<List<String>> now = tags.apply(queryCode(pr, node));
-        return !now.contains(List.<String>of()) && now.equals(tags.apply(queryCode(production, earlier)));
-    }
-
-    private static Stream<Template> queryCode(Project side, Node node) {
-        return side.withInlined(node).stream().flatMap(part -> side.query(part).stream());
-    }
-
-    /** For tracing only: the time that Jinja wrote as a literal is made a call again. */
+    /** Turns the run's literals into {@code current_timestamp}, so that tracing sees which columns follow the clock. Not for running. */
     public String withClockAsCall(Node node, String sql) {
         return RunContext.readBy(pr, node).contains(RunContext.CLOCK)
-                ? OF_THE_RUN
-                        .matcher(sql)
-                        .replaceAll(literal ->
-                                isOfRun(node, node).test(literal.group()) ? "(current_timestamp)" : literal.group())
+                ? new RunLiterals(production.queryWithInlined(node), pr.queryWithInlined(node))
+                        .replace(sql, () -> "(current_timestamp)")
                 : sql;
     }
 
@@ -216,7 +167,10 @@ public final class CompiledSql {
                 node.uniqueId(), id -> ran(node).map(relations::readBy).orElse(List.of()));
     }
 
-    /** Whether the two differ at most in comments, spacing and the schemas of the two targets. Empty if either is missing. */
+    /**
+     * Whether production's SQL and CI's differ at most in comments, spacing and the schemas of the two targets. Empty
+     * if either is missing.
+     */
     public Optional<Boolean> isSame(Node node) {
         return same.computeIfAbsent(
                 node.uniqueId(),
@@ -264,13 +218,17 @@ public final class CompiledSql {
         return !byTarget || changes.couldChangeData(source) || code.stream().anyMatch(jinja -> jinja.refersTo("var"));
     }
 
-    /** The safety net: SQL that differs with no changed input is a change too, unless the run's context accounts for it. */
+    /**
+     * A safety net for inputs that {@link NodeInputs} does not know: if the compiled SQL differs although no input
+     * changed, that counts as a change, unless the run's context (the target, the clock, a query) explains it.
+     */
     public Optional<Change> missedInput(Node node) {
         if (!changes.ownAndInherited(node).isEmpty() || isSame(node).orElse(true)) {
             return Optional.empty();
         }
         boolean filesKnown = changes.files().isKnown();
-        boolean mayReadAnEdit = !filesKnown && queryCode(pr, node).anyMatch(code -> code.refersTo("var", "env_var"));
+        boolean mayReadAnEdit =
+                !filesKnown && pr.queryWithInlined(node).stream().anyMatch(code -> code.refersTo("var", "env_var"));
         boolean byContext = !RunContext.readBy(pr, node).isEmpty()
                 || writesItsSchema(node)
                 || (filesKnown && !changes.hasSameDbt());
@@ -294,7 +252,7 @@ public final class CompiledSql {
         context.addAll(RunContext.readBy(production, earlier));
         String was = ofBase(earlier).orElse("");
         boolean otherTime = context.contains(RunContext.CLOCK)
-                && atCisTime(earlier, node, was).isEmpty();
+                && withCiRunLiterals(earlier, node, was).isEmpty();
         if (isCompiledNow(earlier)) {
             return otherTime || branchesOnCommand(node);
         }
@@ -303,11 +261,14 @@ public final class CompiledSql {
                 || writesItsSchema(node)
                 || otherTime
                 || pr.withInlined(node).stream()
-                        .anyMatch(part -> conditional.mayHaveBranchedApart(
+                        .anyMatch(part -> conditional.mayHaveTakenDifferentBranches(
                                 part, was, after(node).orElse("")));
     }
 
-    /** As {@code '{{ this }}'} and {@code dbt_utils.union_relations} do, which put a relation's name into the rows. */
+    /**
+     * Whether CI's SQL has a schema's or a database's name in a string that production's lacks. {@code '{{ this }}'}
+     * and {@code dbt_utils.union_relations} put such names into the rows.
+     */
     private boolean writesItsSchema(Node node) {
         Function<Optional<String>, Set<String>> wordsInStrings = sql -> sql.flatMap(relations::lex).stream()
                 .flatMap(text -> text.tokens().stream())
@@ -334,7 +295,7 @@ public final class CompiledSql {
                         && !code.provesFullBuild(node, sql, false));
     }
 
-    /** Whether the SQL that CI ran lacks something that an incremental run always has. */
+    /** Whether CI's run was certainly a full build: its SQL lacks something that an incremental run always has. */
     public boolean provesFullBuild(Node node) {
         return ran(node)
                 .filter(sql -> conditional.provesFullBuild(

@@ -16,7 +16,10 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The DAG as the data flows: dbt's own, and the models that read another's production table by a written name or as a source. */
+/**
+ * dbt's DAG, plus the edges that dbt does not know: a model that reads another's production table by a hard-coded name,
+ * or through a source.
+ */
 public final class Dependencies {
     private final Changes changes;
     private final Project pr;
@@ -51,7 +54,7 @@ public final class Dependencies {
                 });
     }
 
-    /** By its compiled SQL if there is any, else by production's, else by what its code spells out. */
+    /** The relations that the node reads, from CI's compiled SQL, else production's, else the text of its template. */
     private List<Relations.Named> reads(Node node) {
         if (node.kind() == Node.Kind.SOURCE) {
             return sql.relations().readBy(Objects.toString(node.relationName(), ""));

@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
 final class HookIndex {
     private static final Pattern WHERE = Pattern.compile("(?is)\\s+where\\s([^;]+);?\\s*");
 
-    /** @param owner absent for an on-run-start or on-run-end hook */
+    /** @param owner the node that has the hook; absent for an on-run-start or on-run-end hook */
     record Hook(
             Template template, String packageName, @Nullable Node owner, boolean runsFirst) {}
 
@@ -80,7 +80,7 @@ final class HookIndex {
                                 .map(hook -> new Hook(hook, node.packageName(), node, false))));
     }
 
-    /** A hook that writes to what its model reads alters the model's rows too. */
+    /** The names of the node and of its inputs. A hook that writes to an input alters the node's rows too. */
     private Set<String> ownNames(Node node) {
         return Stream.concat(
                         Stream.of("this"),
@@ -89,7 +89,7 @@ final class HookIndex {
                 .collect(Collectors.toSet());
     }
 
-    /** With and without its schema, on either side. */
+    /** The names that a hook may use for the node's table: with and without the schema, in production and in CI. */
     private Stream<String> names(Node node) {
         Stream<String> tables = Stream.concat(Stream.of(node), Stream.ofNullable(other.node(node.uniqueId())))
                 .flatMap(side -> Project.relation(side).stream())
@@ -101,12 +101,15 @@ final class HookIndex {
                 .distinct();
     }
 
-    /** In the order that they run. */
+    /** The hooks that can alter the node's rows, in the order that they run. */
     List<Hook> altering(Node node) {
         return byNode.getOrDefault(node.uniqueId(), List.of());
     }
 
-    /** Those that set the session for the whole run, or write to tables that they find in {@code graph}. */
+    /**
+     * The hooks that can alter any node: they set up the session for the whole run, or write to tables that they find
+     * in {@code graph}.
+     */
     List<Hook> alteringAll() {
         return everywhere;
     }

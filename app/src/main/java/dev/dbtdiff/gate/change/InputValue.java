@@ -24,7 +24,7 @@ record InputValue(String digest, Visibility visibility, List<Part> parts) {
         return new InputValue(Digest.of(parts.stream().map(Part::digest).toArray()), visibility, parts);
     }
 
-    /** Where this has something that the other lacks. */
+    /** The location of the first part that the other value lacks. */
     Optional<Location> firstNotIn(@Nullable InputValue other) {
         Set<String> known = other == null
                 ? Set.of()

@@ -86,7 +86,10 @@ final class NodeInputs {
         return inputs;
     }
 
-    /** What a macro or a variable is on this side, whichever nodes use it. Empty for inputs that belong to one node. */
+    /**
+     * The digest of a macro, a function or a variable on this side, whichever nodes use it. Empty for an input that
+     * belongs to one node.
+     */
     Optional<String> shared(Input input) {
         return switch (input.kind()) {
             case TEXT ->
@@ -97,7 +100,7 @@ final class NodeInputs {
                         .map(project::digest);
             case FUNCTION ->
                 Optional.ofNullable(project.manifest().macros().get(input.name()))
-                        .map(this::withCallees)
+                        .map(this::digestWithCallees)
                         .or(() ->
                                 Optional.ofNullable(project.node(input.name())).map(this::functionDigest));
             case VAR, ENV_VAR -> Optional.ofNullable(variables.get(input)).map(this::digest);
@@ -136,14 +139,14 @@ final class NodeInputs {
                 .forEach(macro -> inputs.put(
                         new Input(Input.Kind.TEXT, macro.uniqueId()),
                         InputValue.of(macro.code().digest(), Visibility.NOWHERE, location(macro))));
-        Set<Macro> unseen =
+        Set<Macro> productionOnly =
                 branches.stream().flatMap(part -> part.macros().stream()).collect(Collectors.toSet());
         for (Macro macro : project.macroGraph().of(node)) {
             inputs.put(
                     new Input(Input.Kind.MACRO, macro.uniqueId()),
                     InputValue.of(
                             project.digest(macro),
-                            unseen.contains(macro) ? Visibility.IN_PRODUCTION_ONLY : Visibility.IN_SQL,
+                            productionOnly.contains(macro) ? Visibility.IN_PRODUCTION_ONLY : Visibility.IN_SQL,
                             location(macro)));
         }
         List<Macro> building = project.macroGraph().buildMacros(node);
@@ -152,9 +155,8 @@ final class NodeInputs {
                 .flatMap(macro -> project.macroGraph().of(macro).stream())
                 .collect(Collectors.toSet());
         for (Macro macro : building) {
-            // A fresh build never merges.
-            boolean notRun = byTarget.contains(macro)
-                    || (Project.keepsRows(node) && !macro.name().matches(".*generate_\\w+_name"));
+            // CI builds from scratch, so it does not run the macros that merge into an existing table.
+            boolean notRun = byTarget.contains(macro) || (Project.keepsRows(node) && !isNamingMacro(macro));
             inputs.put(
                     new Input(Input.Kind.BUILD_MACRO, macro.uniqueId()),
                     InputValue.of(
@@ -172,7 +174,7 @@ final class NodeInputs {
                 List<String> texts = piece.kind() == Piece.Kind.TEXT
                         ? piece.text().lines().toList()
                         : List.of(piece.tokens().toString());
-                // A hook's lines are not the file's.
+                // A piece of a hook has a line within the hook, which is not its line in the file.
                 boolean inFile = firstLine != null
                         && project.template(part.owner()).pieces().contains(piece);
                 for (int i = 0; i < texts.size(); i++) {
@@ -201,7 +203,7 @@ final class NodeInputs {
 
     private void addVariables(Map<Input, InputValue> inputs, Node node, List<ConditionalCode.Part> branches) {
         for (FileInput variable : variablesReadBy(project.code(node))) {
-            boolean unseen = variable.byTarget()
+            boolean productionOnly = variable.byTarget()
                     || branches.stream()
                             .anyMatch(part ->
                                     conditional.reads(part, variable.input().variable()))
@@ -210,14 +212,17 @@ final class NodeInputs {
                     variable.input(),
                     InputValue.of(
                             digest(variable),
-                            unseen
+                            productionOnly
                                     ? Visibility.IN_PRODUCTION_ONLY
                                     : isReadBySettings(node, variable) ? Visibility.IN_ROWS : Visibility.IN_SQL,
                             variable.location()));
         }
     }
 
-    /** In YAML, where the manifest keeps only the Jinja, or in a macro that builds the table. */
+    /**
+     * Whether the variable is read outside the query: by a setting in YAML, of which the manifest keeps only the Jinja,
+     * or by a macro that builds the table.
+     */
     private boolean isReadBySettings(Node node, FileInput variable) {
         Stream<Template> written = node.unrenderedConfig().entrySet().stream()
                 .filter(setting -> !setting.getKey().endsWith("hook")
@@ -226,13 +231,16 @@ final class NodeInputs {
                 .filter(text -> text.contains("var("))
                 .map(Template::of);
         Stream<Template> building = project.macroGraph().buildMacros(node).stream()
-                .filter(macro -> !macro.name().matches(".*generate_\\w+_name"))
+                .filter(macro -> !isNamingMacro(macro))
                 .map(macro -> project.template(macro.uniqueId()));
         return Project.reads(
                 Stream.concat(written, building).toList(), variable.input().variable());
     }
 
-    /** A name that is put together at run time is looked for only among the changed ones, since that is slow. */
+    /**
+     * The variables that the code reads. Matching a computed name, as in {@code var('rate_' ~ country)}, is slow, so it
+     * is tried only for the variables that the PR changes.
+     */
     private List<FileInput> variablesReadBy(List<Template> code) {
         return Stream.concat(
                         code.stream()
@@ -261,7 +269,7 @@ final class NodeInputs {
 
     private void addHooks(Map<Input, InputValue> inputs, Input input, Node node, List<HookIndex.Hook> found) {
         // The branches of a node's own hooks are inputs by themselves.
-        boolean unseen = found.stream()
+        boolean productionOnly = found.stream()
                 .filter(hook -> !node.equals(hook.owner()))
                 .flatMap(hook -> hooks.code(hook).stream())
                 .anyMatch(ConditionalCode::mayDifferInProduction);
@@ -269,7 +277,7 @@ final class NodeInputs {
             inputs.put(
                     input,
                     InputValue.of(
-                            unseen ? Visibility.IN_PRODUCTION_ONLY : Visibility.IN_ROWS,
+                            productionOnly ? Visibility.IN_PRODUCTION_ONLY : Visibility.IN_ROWS,
                             found.stream()
                                     .map(hook -> new InputValue.Part(
                                             Location.of(
@@ -303,7 +311,7 @@ final class NodeInputs {
                 .calledBy(node)
                 .forEach(maker -> inputs.put(
                         new Input(Input.Kind.FUNCTION, maker.uniqueId()),
-                        InputValue.of(withCallees(maker), Visibility.IN_ROWS, location(maker))));
+                        InputValue.of(digestWithCallees(maker), Visibility.IN_ROWS, location(maker))));
     }
 
     private String functionDigest(Node function) {
@@ -317,7 +325,7 @@ final class NodeInputs {
                         .toList());
     }
 
-    private String withCallees(Macro macro) {
+    private String digestWithCallees(Macro macro) {
         List<Macro> all = project.macroGraph().of(macro);
         return Digest.of(
                 all.stream().map(project::digest).sorted().toList(),
@@ -328,6 +336,10 @@ final class NodeInputs {
                         .map(this::digest)
                         .sorted()
                         .toList());
+    }
+
+    private static boolean isNamingMacro(Macro macro) {
+        return macro.name().matches(".*generate_\\w+_name");
     }
 
     private static Location location(Macro macro) {

@@ -19,7 +19,10 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Which of production's nodes a node replaces, in the eyes of those who read its table after the merge. */
+/**
+ * Pairs each of the PR's nodes with the production node that it replaces for those who read its table. That is usually
+ * the node with the same unique id, but aliases, model versions and renames can make it another.
+ */
 public final class Pairing {
     private static final Pattern REF = Pattern.compile("\\bref\\(\\s*['\"](\\w+)['\"]\\s*\\)");
 
@@ -48,17 +51,20 @@ public final class Pairing {
         pairRenamed();
     }
 
-    /** A model that only gets a new name gives its readers the same rows, unless it has a history to lose. */
+    /**
+     * Pairs a deleted model with a new one that has the same code. Incremental models are left out, since a new name
+     * would lose their history.
+     */
     private void pairRenamed() {
         Function<Node, String> digest = node -> node.code().digest();
-        boolean found = pairAlike(digest, digest);
+        boolean found = pairByCode(digest, digest);
         // Where a parent is renamed too, the code differs by that name.
         while (found) {
             Map<String, String> newNames = new HashMap<>();
             pr.nodes(renamed)
                     .forEach(node ->
                             newNames.put(Objects.requireNonNull(before(node)).name(), node.name()));
-            found = pairAlike(node -> withRefs(production, node, newNames), node -> withRefs(pr, node, Map.of()));
+            found = pairByCode(node -> withRefs(production, node, newNames), node -> withRefs(pr, node, Map.of()));
         }
     }
 
@@ -68,8 +74,11 @@ public final class Pairing {
                         Matcher.quoteReplacement("ref('" + newNames.getOrDefault(ref.group(1), ref.group(1)) + "')"));
     }
 
-    /** Pairs a deleted model with a new one where only those two have some code. False if it finds no pair. */
-    private boolean pairAlike(Function<Node, String> oldCode, Function<Node, String> newCode) {
+    /**
+     * Pairs a deleted model with a new one if their code is equal, and no other deleted or new model has it. Returns
+     * whether it found a pair.
+     */
+    private boolean pairByCode(Function<Node, String> oldCode, Function<Node, String> newCode) {
         int known = renamed.size();
         Predicate<Node> eligible = node -> node.kind() == Node.Kind.MODEL && !Project.keepsRows(node);
         Map<String, List<Node>> gone = production.nodes().stream()
@@ -94,7 +103,7 @@ public final class Pairing {
         boolean stays = same != null && !moves(same, node);
         Node occupant =
                 stays ? same : Project.hasTable(node) && !pr.isStub(node) ? productionAt.get(place(node)) : null;
-        if (occupant != null && !occupant.equals(same) && staysPut(occupant)) {
+        if (occupant != null && !occupant.equals(same) && keepsItsPlace(occupant)) {
             // dbt refuses two nodes with one table, so a naming macro keeps these apart.
             occupant = null;
         }
@@ -115,7 +124,7 @@ public final class Pairing {
         }
     }
 
-    private boolean staysPut(Node node) {
+    private boolean keepsItsPlace(Node node) {
         Node now = pr.node(node.uniqueId());
         return now != null && Project.hasTable(now) && !moves(node, now);
     }
@@ -126,7 +135,7 @@ public final class Pairing {
                 && !place(from).equals(place(to));
     }
 
-    /** As configured, since the names themselves differ between the targets. */
+    /** The database, schema and table as configured. The rendered names would differ between the two targets. */
     private static List<String> place(Node node) {
         String table =
                 node.details().version().isEmpty() ? node.name() : node.name().replace('.', '_');
@@ -156,12 +165,18 @@ public final class Pairing {
         return id.endsWith(suffix) ? id.substring(0, id.length() - suffix.length()) : id;
     }
 
-    /** The node whose table it takes over; else its own earlier self; else the version that was the latest; else itself under its old name. */
+    /**
+     * The production node to compare with: the one whose table this node takes over; else the one with its unique id;
+     * else the model's former latest version; else the model under its old name.
+     */
     public @Nullable Node before(Node node) {
         return before.get(node.uniqueId());
     }
 
-    /** What those who {@code ref} it read in production. */
+    /**
+     * The production node that this node's children read before the PR: the one with its unique id, else {@link
+     * #before}.
+     */
     public @Nullable Node predecessor(Node node) {
         Node same = production.node(node.uniqueId());
         return same != null ? same : before.get(node.uniqueId());
@@ -188,7 +203,7 @@ public final class Pairing {
         return takenOver.contains(productionNode.uniqueId());
     }
 
-    /** Whether somebody will read this node after the merge who read another before. */
+    /** Whether the node takes the place of a production node with another unique id. */
     public boolean replacesAnotherNode(Node node) {
         Node earlier = before(node);
         return (earlier != null && !earlier.uniqueId().equals(node.uniqueId()))

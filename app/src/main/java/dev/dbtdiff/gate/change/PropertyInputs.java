@@ -20,7 +20,10 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** What Jinja can read about nodes, through {@code model}, {@code config} and {@code graph}, and write SQL from. */
+/**
+ * The properties of nodes that Jinja reads through {@code model}, {@code config} and {@code graph}, as inputs. A model
+ * that loops over its declared columns, for example, changes when its YAML does.
+ */
 final class PropertyInputs {
     private static final Property LABELS =
             new Property("columns, meta or tags in YAML", "meta.*|columns|tags", PropertyInputs::labels);
@@ -53,8 +56,8 @@ final class PropertyInputs {
 
     void addTo(Map<Input, InputValue> inputs, Node node) {
         List<Template> query = project.query(node);
-        // Hooks often look up their own model, as one that grants by alias does. Only its labels are known to steer
-        // them.
+        // Hooks often look up their own model, as one that grants by alias does, and that changes no data. So a hook's
+        // macros count only where they read columns, meta or tags.
         List<Template> withHooks = Stream.concat(
                         Stream.of(node.uniqueId()),
                         project.macroGraph().of(node).stream().map(Macro::uniqueId))
@@ -104,7 +107,7 @@ final class PropertyInputs {
                                 .toList()));
     }
 
-    /** In the order in which a loop meets them. */
+    /** Meta and columns keep their order, since a Jinja loop over them writes SQL in that order. */
     private static List<Object> labels(Node node) {
         Map<String, @Nullable Object> meta = new LinkedHashMap<>(node.meta());
         meta.remove("dbt_diff");

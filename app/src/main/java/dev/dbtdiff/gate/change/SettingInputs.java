@@ -22,18 +22,18 @@ import org.jspecify.annotations.Nullable;
 /** A node's config, as inputs. */
 final class SettingInputs {
     /** Settings that dbt uses only when it adds to a table that is already there. */
-    private static final Pattern FOR_LATER_RUNS = Pattern.compile(
+    private static final Pattern INCREMENTAL_ONLY = Pattern.compile(
             "materialized|full_refresh|unique_key|incremental_.*|predicates|merge_.*|on_schema_change|lookback|batch_size|partitions"
                     + "|strategy|check_cols|updated_at|(invalidate_)?hard_deletes|dbt_valid_to_current");
 
     private final Project project;
-    private final boolean writtenAlike;
+    private final boolean sameDbtVersion;
     private final boolean filesKnown;
 
     SettingInputs(Project project, Project other, boolean filesKnown) {
         this.project = project;
         // Versions of dbt differ in which settings they keep as written.
-        this.writtenAlike = project.manifest()
+        this.sameDbtVersion = project.manifest()
                 .metadata()
                 .dbtVersion()
                 .equals(other.manifest().metadata().dbtVersion());
@@ -43,7 +43,7 @@ final class SettingInputs {
     /**
      * @param other the same node on the other side
      * @param merged the one of the two that production will have after the merge
-     * @param conditional the keys that {@code config()} sets by the target, whose code stands for them
+     * @param conditional the keys that {@code config()} sets by the target, which count as branches instead
      */
     void addTo(Map<Input, InputValue> inputs, Node node, Node other, Node merged, Set<String> conditional) {
         Location file = Location.of(node.path());
@@ -79,7 +79,7 @@ final class SettingInputs {
                     new Input(Input.Kind.PLACE, ""),
                     InputValue.of(place, Project.keepsRows(merged) ? Visibility.IN_ROWS : Visibility.IN_SQL, file));
         }
-        if (writtenAlike) {
+        if (sameDbtVersion) {
             byTarget(node)
                     .forEach((key, digest) -> inputs.put(
                             new Input(Input.Kind.BRANCH, "config " + key),
@@ -87,7 +87,10 @@ final class SettingInputs {
         }
     }
 
-    /** The written form varies between dbt's engines and the rendered form between targets. An edit moves both. */
+    /**
+     * The setting as written, or as rendered if the written forms differ. The written form varies between dbt's engines
+     * and the rendered form between targets, but a real edit changes both.
+     */
     private static String digest(Node node, Node other, String key) {
         Object written = node.unrenderedConfig().get(key);
         return NodeSettings.text(
@@ -97,11 +100,12 @@ final class SettingInputs {
     }
 
     private static Visibility visibility(Node merged, String key) {
-        // These two cut up a table for the strategies that replace parts of it.
-        boolean cutsUp = key.matches("partition_by|event_time")
+        // The strategies that replace part of a table use these two settings to find that part.
+        boolean findsPartitions = key.matches("partition_by|event_time")
                 && Objects.toString(merged.configText("incremental_strategy"), "")
                         .matches("insert_overwrite|microbatch");
-        if (Project.keepsRows(merged) && (cutsUp || FOR_LATER_RUNS.matcher(key).matches())) {
+        if (Project.keepsRows(merged)
+                && (findsPartitions || INCREMENTAL_ONLY.matcher(key).matches())) {
             return Visibility.IN_PRODUCTION_ONLY;
         }
         // A hook counts through the tables that it writes to.
@@ -112,7 +116,10 @@ final class SettingInputs {
         return key.endsWith("hook") || key.equals("sql_header");
     }
 
-    /** CI renders a setting in YAML for its own target, and so shows nothing of an edit to production's side of it. */
+    /**
+     * The digests, by key, of the YAML settings whose Jinja depends on the target. CI renders them for its own target,
+     * so an edit to production's branch shows only in the Jinja.
+     */
     private Map<String, String> byTarget(Node node) {
         Map<String, @Nullable Object> written = new HashMap<>(node.unrenderedConfig());
         Stream.of("schema", "database")
@@ -137,7 +144,7 @@ final class SettingInputs {
         return conditional;
     }
 
-    /** Which table a source names, whatever the target makes of that. */
+    /** A digest of the table that a source names, which does not depend on the target. */
     String sourcePlace(Node source, Node other) {
         // Older manifests do not say how a source's place was written.
         Stream<String> written = Stream.of("unrendered_schema", "unrendered_database")
@@ -147,7 +154,7 @@ final class SettingInputs {
                 source.config().get("unrendered_schema"),
                 source.config().get("unrendered_database"),
                 source.meta().get("external_location"));
-        boolean moved = writtenAlike && !Objects.equals(source.relationName(), other.relationName());
+        boolean moved = sameDbtVersion && !Objects.equals(source.relationName(), other.relationName());
         return Digest.of(Project.signature(source), written.toList(), moved ? stated : null);
     }
 }

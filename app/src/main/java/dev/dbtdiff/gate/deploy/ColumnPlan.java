@@ -53,7 +53,10 @@ public record ColumnPlan(List<Column> table, List<Column> selected, String setti
         return change().filter(change -> change.outcome() == Outcome.FAILS).isPresent();
     }
 
-    /** Without what is already so under the base's code, such as a column that production has been ignoring for months. */
+    /**
+     * The schema change that the PR causes. It leaves out what the base's code causes too, such as a column that
+     * production has been ignoring for months.
+     */
     public Optional<SchemaChange> changeSince(ColumnPlan base) {
         Optional<SchemaChange> old = base.change();
         return change().flatMap(now -> {
@@ -110,7 +113,9 @@ public record ColumnPlan(List<Column> table, List<Column> selected, String setti
                         || (change.removed().isEmpty() && change.retyped().isEmpty()));
     }
 
-    /** dbt widens a text column by itself, whatever the setting. */
+    /**
+     * Whether the two types count as the same. All text types do, since dbt widens a text column whatever the setting.
+     */
     static boolean fits(Column one, Column other) {
         return one.type().equalsIgnoreCase(other.type())
                 || (TEXT.matcher(one.type()).matches()

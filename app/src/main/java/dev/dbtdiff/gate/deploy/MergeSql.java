@@ -44,7 +44,10 @@ public final class MergeSql {
         };
     }
 
-    /** The selected rows show only their keys, under other names, so that a bare column in a predicate is the table's, as it is in dbt's DELETE. */
+    /**
+     * The table's rows that the run does not delete. The selected rows are joined by their keys alone, under other
+     * names, so that a bare column in a predicate means the table's, as it does in dbt's DELETE.
+     */
     private String notDeleted(Strategy strategy, String selected) {
         List<String> keys = new ArrayList<>();
         List<String> same = new ArrayList<>();
@@ -78,7 +81,7 @@ public final class MergeSql {
         return "(SELECT dbt_diff_rows.*, 1 AS " + MATCHED + " FROM " + relation + " dbt_diff_rows)";
     }
 
-    /** The line break ends any comment. */
+    /** The strategy's predicates, each ended by a line break in case it ends in a comment. */
     private static Stream<String> predicates(Strategy strategy) {
         return strategy.predicates().stream()
                 .map(predicate -> "(" + DESTINATION_ALIAS.matcher(predicate).replaceAll(DESTINATION) + "\n)");
@@ -111,7 +114,7 @@ public final class MergeSql {
         Optional<Column> found = ColumnPlan.find(held, wanted.name());
         String sql =
                 found.map(column -> alias + "." + syntax.quote(column.name())).orElse("NULL");
-        // The type of a struct holds its fields' names, which the pull request chooses.
+        // Only plain types go into a cast: a struct's type holds field names, which the pull request chooses.
         boolean castable = wanted.type().matches("[\\w ]+(\\(\\d+(, ?\\d+)?\\))?[\\w ]*(\\[])*");
         return found.filter(column -> ColumnPlan.fits(column, wanted)).isPresent() || !castable
                 ? sql

@@ -2,6 +2,7 @@ package dev.dbtdiff.gate.deploy;
 
 import dev.dbtdiff.dbt.Graph;
 import dev.dbtdiff.dbt.project.Project;
+import dev.dbtdiff.dbt.project.Selectors;
 import dev.dbtdiff.gate.verdict.Refresh;
 import dev.dbtdiff.manifest.Node;
 import java.util.Collection;
@@ -11,7 +12,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
-import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -79,19 +79,16 @@ public final class RefreshCommand {
         return Boolean.FALSE.equals(node.config().get("full_refresh"));
     }
 
-    /** A bare name also selects a folder or a package of that name, and with it tables that need no refresh. */
+    /**
+     * The node's name, or its package and file where the name would also select a folder, a package or another node.
+     */
     private String selector(Node node) {
         boolean ambiguous = project.nodes().stream()
                 .anyMatch(other -> other.packageName().equals(node.name())
                         || other.path().replace('\\', '/').contains("/" + node.name() + "/")
                         || (other.name().equals(node.name())
                                 && !other.uniqueId().equals(node.uniqueId())));
-        String file = node.path().replaceFirst("(?s).*[/\\\\]", "");
-        // A space or a comma would split the selector, and ? matches any character.
-        UnaryOperator<String> plain = text -> text.replaceAll("[^\\p{L}\\p{N}_.-]", "?");
-        return ambiguous
-                ? "package:" + plain.apply(node.packageName()) + ",file:" + plain.apply(file)
-                : plain.apply(node.name());
+        return ambiguous ? Selectors.byFile(node) : Selectors.escape(node.name());
     }
 
     private static String quoted(String selector) {

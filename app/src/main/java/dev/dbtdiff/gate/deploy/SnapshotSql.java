@@ -11,7 +11,10 @@ import java.util.Objects;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
-/** Writes the query that counts which of a snapshot's current rows its next run would end under the pull request, and not under the base. */
+/**
+ * Writes the query that counts the current rows of a snapshot that its next run would close with the pull request's
+ * code, and not with the base's.
+ */
 public final class SnapshotSql {
     private final Syntax syntax;
     private final String table;
@@ -30,21 +33,21 @@ public final class SnapshotSql {
         this.held = held;
     }
 
-    /** Its one row holds the number that get a new version, and the number that are taken for deleted. */
+    /** The query's one row has two counts: rows that get a new version, and rows that are taken for deleted. */
     public String ended(Version before, Version after) throws Strategy.UnsupportedSetting {
         String id = Snapshots.column(after.node(), "dbt_scd_id");
         return "SELECT COUNT(CASE WHEN dbt_diff_after = 1 AND dbt_diff_before <> 1 THEN 1 END) AS dbt_diff_reopened,"
                 + " COUNT(CASE WHEN dbt_diff_after = 2 AND dbt_diff_before <> 2 THEN 1 END) AS dbt_diff_closed"
                 + " FROM (SELECT MAX(dbt_diff_before) AS dbt_diff_before, MAX(dbt_diff_after) AS dbt_diff_after FROM (\n"
-                + "SELECT dbt_diff_held." + id + ", " + fate(before) + " AS dbt_diff_before, 0 AS dbt_diff_after"
+                + "SELECT dbt_diff_held." + id + ", " + outcome(before) + " AS dbt_diff_before, 0 AS dbt_diff_after"
                 + joined(before)
-                + "\nUNION ALL SELECT dbt_diff_held." + id + ", 0 AS dbt_diff_before, " + fate(after)
+                + "\nUNION ALL SELECT dbt_diff_held." + id + ", 0 AS dbt_diff_before, " + outcome(after)
                 + " AS dbt_diff_after" + joined(after)
                 + "\n) dbt_diff_fates GROUP BY " + id + ") dbt_diff_versions";
     }
 
     /** 0 for a row that stays current, 1 for one that gets a new version, and 2 for one that is taken for deleted. */
-    private String fate(Version version) throws Strategy.UnsupportedSetting {
+    private String outcome(Version version) throws Strategy.UnsupportedSetting {
         Node node = version.node();
         boolean closes = Boolean.TRUE.equals(node.config().get("invalidate_hard_deletes"))
                 || Objects.toString(node.configText("hard_deletes"), "").matches("invalidate|new_record");
@@ -91,7 +94,7 @@ public final class SnapshotSql {
                 + (ColumnPlan.find(held, deleted).isPresent()
                         ? " AND COALESCE(" + deleted + ", 'False') <> 'True'"
                         : "");
-        List<String> key = Strategy.uniqueKey(node);
+        List<String> key = NodeSettings.uniqueKey(node);
         String keys = IntStream.range(0, key.size())
                 .mapToObj(i -> ", " + key.get(i) + " AS dbt_diff_key_" + i)
                 .collect(Collectors.joining());

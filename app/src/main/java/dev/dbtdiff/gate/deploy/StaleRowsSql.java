@@ -7,8 +7,9 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
- * Writes the queries that find which rows of an effect a table gets wrong. They compare by grouping, which treats NULLs alike on every warehouse.
- * Relations are given as SQL, and columns by name.
+ * Writes the queries that find stale rows: those that the pull request changes, and that an incremental run would leave
+ * different from a full refresh. They compare by grouping, which treats NULLs alike on every warehouse. Relations are
+ * given as SQL, and columns by name.
  */
 public final class StaleRowsSql {
     private final Syntax syntax;

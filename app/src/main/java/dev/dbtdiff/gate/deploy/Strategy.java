@@ -10,7 +10,6 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 
 /**
  * How dbt puts the rows that an incremental run selects into the table.
@@ -25,21 +24,21 @@ public record Strategy(
     private static final Pattern READ = Pattern.compile(
             "materialized|unique_key|incremental_(strategy|predicates)|predicates|merge_(update|exclude)_columns|on_schema_change|partition_by");
 
-    /** Adapters add settings of their own, and each would change what is written. */
-    private static final Pattern NOT_FOLLOWED =
+    /** Adapters' own settings that change what a run writes, and that {@link MergeSql} does not model. */
+    private static final Pattern UNSUPPORTED =
             Pattern.compile("merge_.*|.*matched.*|(source|target)_alias|partitions|overwrite_columns");
 
     public enum Kind {
         APPEND,
         DELETE_INSERT,
         MERGE,
-        /** Replaces each partition that it has a row for. */
+        /** Replaces each partition for which the run selects a row. */
         OVERWRITE,
-        /** Keeps no row. */
+        /** Replaces the whole table. */
         REPLACE
     }
 
-    /** A setting that makes dbt write in a way that no query here stands for. */
+    /** A setting that makes dbt write in a way that these queries do not model. */
     public static final class UnsupportedSetting extends Exception {
         private static final long serialVersionUID = 1;
 
@@ -63,7 +62,7 @@ public record Strategy(
         }
         Optional<String> unknown = node.config().entrySet().stream()
                 .filter(setting -> !reads(setting.getKey())
-                        && NOT_FOLLOWED.matcher(setting.getKey()).matches())
+                        && UNSUPPORTED.matcher(setting.getKey()).matches())
                 .filter(setting ->
                         !Boolean.FALSE.equals(setting.getValue()) && !List.of().equals(setting.getValue()))
                 .map(Map.Entry::getKey)
@@ -73,7 +72,7 @@ public record Strategy(
             throw new UnsupportedSetting(unknown.get());
         }
         String name = Objects.requireNonNullElse(node.configText("incremental_strategy"), "default");
-        List<String> key = uniqueKey(node);
+        List<String> key = NodeSettings.uniqueKey(node);
         List<String> predicates = strings(node, "predicates").isEmpty()
                 ? strings(node, "incremental_predicates")
                 : strings(node, "predicates");
@@ -99,15 +98,6 @@ public record Strategy(
 
     private static Strategy of(Kind kind, List<String> match) {
         return new Strategy(kind, match, List.of(), List.of(), List.of());
-    }
-
-    /** One text can list several columns, or be a call with commas of its own. */
-    public static List<String> uniqueKey(Node node) {
-        return strings(node, "unique_key").stream()
-                .flatMap(part -> part.contains("(") ? Stream.of(part) : Stream.of(part.split(",")))
-                .map(String::strip)
-                .filter(part -> !part.isEmpty())
-                .toList();
     }
 
     private static List<String> strings(Node node, String setting) {

@@ -5,12 +5,12 @@ import dev.dbtdiff.core.RowCounts;
 import dev.dbtdiff.core.TableDiff;
 import dev.dbtdiff.dbt.Graph;
 import dev.dbtdiff.dbt.project.Input;
+import dev.dbtdiff.dbt.project.NodeSettings;
 import dev.dbtdiff.dbt.project.Project;
 import dev.dbtdiff.gate.change.Change;
 import dev.dbtdiff.gate.deploy.ColumnPlan;
 import dev.dbtdiff.gate.deploy.MergeSql;
 import dev.dbtdiff.gate.deploy.RefreshCommand;
-import dev.dbtdiff.gate.deploy.Strategy;
 import dev.dbtdiff.gate.effect.Inquiry.Unanswered;
 import dev.dbtdiff.gate.effect.Question.Purpose;
 import dev.dbtdiff.gate.effect.Reason.Code;
@@ -159,7 +159,8 @@ final class Deployment {
                 ? next.compareTables(measured).rows()
                 : null;
         run = measured;
-        counts = new Deploy.NextRun(selected, table, !Strategy.uniqueKey(node).isEmpty(), Project.keepsRows(earlier));
+        counts = new Deploy.NextRun(
+                selected, table, !NodeSettings.uniqueKey(node).isEmpty(), Project.keepsRows(earlier));
         if (judged && (selectsOthers || (table != null && table.differing() > 0))) {
             findings.add(new Reason.OfNextRun(node, branchEdits.isEmpty() ? own.get(0) : branchEdits.get(0), counts));
         } else if (selected.pr() == 0 || !next.readClockAlike()) {

@@ -1,6 +1,7 @@
 package dev.dbtdiff.gate.plan;
 
 import dev.dbtdiff.config.ModelConfig;
+import dev.dbtdiff.dbt.project.NodeSettings;
 import dev.dbtdiff.dbt.project.Project;
 import dev.dbtdiff.manifest.DbtTest;
 import dev.dbtdiff.manifest.Node;
@@ -77,12 +78,7 @@ public final class Keys {
     }
 
     private static List<String> uniqueKey(Node node) {
-        Object setting = node.config().get("unique_key");
-        List<?> parts = setting instanceof String text
-                ? List.of(text.split(",", -1))
-                : setting instanceof List<?> list ? list : List.of();
-        List<String> columns =
-                parts.stream().map(part -> String.valueOf(part).strip()).toList();
+        List<String> columns = NodeSettings.uniqueKey(node);
         return columns.isEmpty() || !areNames(node, columns) ? List.of() : Snapshots.versionKey(node, columns);
     }
 

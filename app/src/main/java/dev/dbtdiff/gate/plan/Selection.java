@@ -56,7 +56,7 @@ public final class Selection {
         return switch (ModelConfig.of(node).optIn()) {
             case YES -> true;
             case NO -> false;
-            case UNSAID -> all;
+            case UNSPECIFIED -> all;
         };
     }
 }

@@ -9,7 +9,7 @@ import dev.dbtdiff.manifest.SemanticModel;
 import java.util.Optional;
 import java.util.Set;
 
-/** Measures as SQL. */
+/** Writes a semantic model's measures as SQL, and tells what kind of aggregate a measure is. */
 final class Measures {
     private static final Set<String> SUMS_AND_COUNTS = Vocabulary.of("sum count count_if countif");
 

@@ -97,7 +97,7 @@ public final class TotalsPlan {
         Map<String, String> failed = new TreeMap<>();
         List<Measure> measures = measures(masks, failed);
         List<String> columns = columns(masks);
-        // The diff's own filter has been held against both tables' columns.
+        // The diff's own filter has been checked against both tables' columns.
         Scope scope = effect.scope();
         DiffOptions options = DiffOptions.builder()
                 .includeColumns(compared())
@@ -117,18 +117,24 @@ public final class TotalsPlan {
         return effect.columns().stream().map(ColumnDiff::name).toList();
     }
 
-    /** Where a key is renumbered, every column seems to change, and the second look tells which do. */
-    private TableDiff truest() {
+    /**
+     * The diff that says which columns really change. If the key was renumbered, all seem to, so the diff on another
+     * key is used.
+     */
+    private TableDiff mostAccurateDiff() {
         Rekeyed rekeyed = effect.rekeyed();
         return rekeyed == null ? effect : rekeyed.diff();
     }
 
     private List<String> changed() {
-        return truest().changedColumns().stream().map(ColumnDiff::name).toList();
+        return mostAccurateDiff().changedColumns().stream()
+                .map(ColumnDiff::name)
+                .toList();
     }
 
     private List<String> columns(List<String> masks) {
-        boolean gainsOrLoses = truest().rows().added() + truest().rows().removed() > 0;
+        boolean gainsOrLoses =
+                mostAccurateDiff().rows().added() + mostAccurateDiff().rows().removed() > 0;
         List<String> keys = Stream.of(
                         effect.key().stream(),
                         foreignKeys.stream(),
@@ -145,7 +151,7 @@ public final class TotalsPlan {
                 .toList();
     }
 
-    /** The team's own come first, and take the place of a semantic model's that has the same name. */
+    /** The measures of the model's settings, and then those of its semantic models that have other names. */
     private List<Measure> measures(List<String> masks, Map<String, String> failed) {
         Map<String, Measure> byName = new LinkedHashMap<>();
         config.measures().forEach((name, sql) -> byName.put(name, new Measure(name, sql)));
@@ -188,7 +194,7 @@ public final class TotalsPlan {
         }
     }
 
-    /** The one that moves most first. A measure takes the place of the column whose name it has. */
+    /** The totals, with the one that moves most first. A measure replaces the sum of a column with the same name. */
     private List<Total> totals(TableTotals found, List<Measure> measures) {
         List<String> zeroWhenEmpty = measures.stream()
                 .filter(measure -> Measures.isSumOrCount(measure, syntax))

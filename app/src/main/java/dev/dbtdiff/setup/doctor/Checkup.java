@@ -89,7 +89,7 @@ public final class Checkup {
     }
 
     /** The first few names, and how many more there are. */
-    public static String some(List<String> names) {
+    public static String firstFew(List<String> names) {
         int shown = Math.min(names.size(), 3);
         return Notice.quote(names.subList(0, shown))
                 + (names.size() > shown ? " and " + Words.number(names.size() - shown) + " more" : "");

@@ -25,8 +25,8 @@ import org.jspecify.annotations.Nullable;
 record CostCheck(Checkup checkup, Warehouse warehouse, QueryControl control) {
     private static final int SIDES = 2;
     private static final int READS_IF_IDENTICAL = 2;
-    private static final int MOST_READS = 4;
-    private static final int NAMED = 3;
+    private static final int MAX_READS = 4;
+    private static final int MAX_LISTED = 3;
 
     private record Estimate(
             String name, long bytes, @Nullable String problem) {}
@@ -51,11 +51,11 @@ record CostCheck(Checkup checkup, Warehouse warehouse, QueryControl control) {
         checkup.ok("By dry run, diffing " + Words.count(known.size(), "table")
                 + " against builds of the same size bills up to "
                 + ByteMeter.format(READS_IF_IDENTICAL * once) + " if nothing differs, and up to "
-                + ByteMeter.format(MOST_READS * once) + " otherwise, before any replay. The dearest: "
+                + ByteMeter.format(MAX_READS * once) + " otherwise, before any replay. The dearest: "
                 + known.stream()
-                        .limit(NAMED)
+                        .limit(MAX_LISTED)
                         .map(each ->
-                                Notice.quote(each.name()) + " " + ByteMeter.format(MOST_READS * SIDES * each.bytes()))
+                                Notice.quote(each.name()) + " " + ByteMeter.format(MAX_READS * SIDES * each.bytes()))
                         .collect(Collectors.joining(", "))
                 + ".");
     }

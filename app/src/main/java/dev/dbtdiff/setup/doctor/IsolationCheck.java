@@ -30,7 +30,7 @@ import java.util.stream.Stream;
 public final class IsolationCheck {
     private static final Pattern PLAIN_SCHEMA =
             Pattern.compile("(?m)(?:^|[{,])\\s*\\+?schema:\\s*['\"]?(\\w+)['\"]?\\s*(?:$|[,}#])");
-    private static final String SETTLE =
+    private static final String HOW_TO_CONFIRM =
             " To settle it, run `dbt parse` as CI would, and give production's manifest with --state.";
 
     private final TargetPair targets;
@@ -39,7 +39,7 @@ public final class IsolationCheck {
     private final Set<String> productionFiles = new HashSet<>();
     private final Set<List<String>> plannedRelations = new HashSet<>();
     private final Set<String> plannedFiles = new HashSet<>();
-    /** The nodes that each cause, with its remedy, applies to. */
+    /** The nodes that would clash with production, by the cause and its remedy. */
     private final Map<String, List<String>> certain = new LinkedHashMap<>();
 
     private final Map<String, List<String>> possible = new LinkedHashMap<>();
@@ -66,7 +66,7 @@ public final class IsolationCheck {
                 ? List.of(
                         check.targets.production().name(),
                         check.targets.production().schema())
-                : check.targets.ownWords();
+                : check.targets.nonProductionWords();
         Map<String, Map<String, String>> productionSettings = new HashMap<>();
         for (Placement node :
                 production.map(Project::new).map(IsolationCheck::placements).orElse(List.of())) {
@@ -77,7 +77,7 @@ public final class IsolationCheck {
                 .map(node -> node.varyingIf(
                         !node.settings().equals(productionSettings.getOrDefault(node.label(), node.settings())), words))
                 .toList();
-        if (production.isEmpty() || check.targets.productionIsReal()) {
+        if (production.isEmpty() || check.targets.productionIsInProfile()) {
             nodes.forEach(check::plannedForProduction);
         }
         nodes.forEach(node -> check.judge(node, local.isPresent() && production.isPresent()));
@@ -100,20 +100,20 @@ public final class IsolationCheck {
         });
     }
 
-    /** @param twoManifests whether the node's own name can be held against production's */
+    /** @param twoManifests whether the node's own name can be compared with production's manifest */
     private void judge(Placement node, boolean twoManifests) {
         Optional<List<String>> inCi = node.under(targets.ci(), macros);
         boolean sure = inCi.isPresent() && !dependsOnUnknowns(node);
         boolean wouldClash = inCi.filter(name -> productionRelations.contains(name) || plannedRelations.contains(name))
                 .isPresent();
         boolean doesClash = twoManifests && productionRelations.contains(node.relation());
-        // Two manifests that differ outweigh what was worked out with a target that had to be supposed.
-        boolean shownApart = twoManifests && !doesClash && (!sure || !targets.ciIsReal());
-        if (doesClash && sure && !wouldClash && targets.ciIsReal()) {
+        // Two manifests that differ outweigh a name that was worked out with an assumed target.
+        boolean manifestsDiffer = twoManifests && !doesClash && (!sure || !targets.ciIsInProfile());
+        if (doesClash && sure && !wouldClash && targets.ciIsInProfile()) {
             parsedAsProduction = true;
-        } else if (doesClash || (wouldClash && sure && !shownApart)) {
+        } else if (doesClash || (wouldClash && sure && !manifestsDiffer)) {
             note(certain, cause(node), node);
-        } else if ((wouldClash || inCi.isEmpty()) && !shownApart) {
+        } else if ((wouldClash || inCi.isEmpty()) && !manifestsDiffer) {
             note(possible, doubt(node), node);
         } else {
             judgeFile(node, inCi.orElse(node.relation()), twoManifests);
@@ -132,7 +132,8 @@ public final class IsolationCheck {
                         .isEmpty()) {
             return;
         }
-        if (doesClash || (located ? !node.settingsVary() : targets.ciIsReal() && targets.productionIsReal())) {
+        if (doesClash
+                || (located ? !node.settingsVary() : targets.ciIsInProfile() && targets.productionIsInProfile())) {
             note(
                     certain,
                     located
@@ -148,7 +149,8 @@ public final class IsolationCheck {
         return node.settingsVary()
                 || node.customMacros(macros, targets.ci().type()).stream()
                         .anyMatch(macro -> macros.mentions(macro, IsolationCheck::readsVariable)
-                                || (!targets.ciIsReal() && macros.mentions(macro, IsolationCheck::readsTargetName)));
+                                || (!targets.ciIsInProfile()
+                                        && macros.mentions(macro, IsolationCheck::readsTargetName)));
     }
 
     private String cause(Placement node) {
@@ -157,8 +159,9 @@ public final class IsolationCheck {
                     + " and later), or make it depend on the target.";
         }
         List<Definition> custom = node.customMacros(macros, targets.ci().type());
-        String ci =
-                targets.ciIsReal() ? "the target " + Notice.quote(targets.ci().name()) : "CI";
+        String ci = targets.ciIsInProfile()
+                ? "the target " + Notice.quote(targets.ci().name())
+                : "CI";
         if (targets.shareASchema()) {
             return ci + " builds into production's schema, "
                     + Notice.quote(targets.ci().schema())
@@ -176,7 +179,7 @@ public final class IsolationCheck {
     private String doubt(Placement node) {
         List<Definition> custom = node.customMacros(macros, targets.ci().type());
         return (custom.isEmpty() ? "its settings depend" : "what " + named(custom) + " gives depends")
-                + " on more than doctor can see." + SETTLE;
+                + " on more than doctor can see." + HOW_TO_CONFIRM;
     }
 
     /** Each way in which CI would write where production does, with its remedy. */
@@ -184,14 +187,14 @@ public final class IsolationCheck {
         return sentences("would", certain);
     }
 
-    /** The same for what could not be worked out for certain. */
+    /** As {@link #overwrites}, for what could not be worked out for certain. */
     public List<String> doubts() {
         return sentences("might", possible);
     }
 
     private static List<String> sentences(String verb, Map<String, List<String>> findings) {
         return findings.entrySet().stream()
-                .map(each -> "CI " + verb + " overwrite production's " + Checkup.some(each.getValue()) + ": "
+                .map(each -> "CI " + verb + " overwrite production's " + Checkup.firstFew(each.getValue()) + ": "
                         + each.getKey())
                 .toList();
     }
@@ -207,7 +210,8 @@ public final class IsolationCheck {
             checkup.ok(
                     !parsed
                             ? "No macro sends CI to production. Run `dbt parse` to have each model's own settings checked too."
-                            : targets.ciIsReal() && (targets.productionIsReal() || !productionRelations.isEmpty())
+                            : targets.ciIsInProfile()
+                                            && (targets.productionIsInProfile() || !productionRelations.isEmpty())
                                     ? "The target " + Notice.quote(targets.ci().name())
                                             + " builds nothing where production does."
                                     : "With a `schema` of its own, CI builds nothing where production does.");

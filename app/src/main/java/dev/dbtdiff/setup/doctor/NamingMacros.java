@@ -6,8 +6,6 @@ import dev.dbtdiff.dbt.jinja.MacroCall;
 import dev.dbtdiff.dbt.jinja.Piece;
 import dev.dbtdiff.dbt.project.Project;
 import dev.dbtdiff.gate.verdict.Notice;
-import dev.dbtdiff.manifest.CodeTexts;
-import dev.dbtdiff.manifest.Macro;
 import dev.dbtdiff.warehouse.BuildTarget;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -30,7 +28,7 @@ final class NamingMacros {
     static final String ALIAS = "generate_alias_name";
 
     private static final int MAX_DEPTH = 8;
-    private static final Pattern SURROUNDINGS =
+    private static final Pattern MAY_READ_TARGET =
             Pattern.compile("target|env_var|var|dispatch|context|flags|dbt|builtins|default__\\w+|\\w+_for_env");
 
     /** @param owner its package, or nothing for the project's own */
@@ -58,7 +56,8 @@ final class NamingMacros {
                         project.owns(macro.packageName()) ? "" : macro.packageName(),
                         macro.name(),
                         macro.path().isEmpty() ? macro.packageName() : macro.path(),
-                        MacroCall.definitions(written(project, macro)).getOrDefault(macro.name(), List.of()))));
+                        MacroCall.definitions(project.written(macro.uniqueId()).orElse(""))
+                                .getOrDefault(macro.name(), List.of()))));
     }
 
     /** For a project that dbt has not parsed yet. */
@@ -74,7 +73,10 @@ final class NamingMacros {
         return new NamingMacros(definitions.stream());
     }
 
-    /** A package's own macro names its nodes. Otherwise the project's does, under any name that dbt dispatches to. */
+    /**
+     * The user's override of a naming macro. A package's own names that package's nodes. Otherwise the project's does,
+     * under any name that dbt dispatches to.
+     */
     Optional<Definition> custom(String macro, String owner, String adapter) {
         return find(macro, owner)
                 .or(() -> find(macro, ""))
@@ -82,7 +84,7 @@ final class NamingMacros {
                 .or(() -> find("default__" + macro, ""));
     }
 
-    /** Empty if a macro is too much to run here. */
+    /** The name that a naming macro gives. Empty if the macro uses more Jinja than {@link MacroCall} can run. */
     Optional<String> name(String macro, String setting, Subject subject, BuildTarget target) {
         List<Object> arguments = List.of(setting, subject.node());
         return custom(macro, subject.owner(), target.type())
@@ -109,7 +111,7 @@ final class NamingMacros {
     /** Whether it is sure to give one name under every target, whatever that name is. */
     boolean ignoresTarget(Definition macro) {
         return !macro.source().isEmpty()
-                && !mentions(macro, tag -> tag.tokens().stream().anyMatch(SURROUNDINGS.asMatchPredicate()));
+                && !mentions(macro, tag -> tag.tokens().stream().anyMatch(MAY_READ_TARGET.asMatchPredicate()));
     }
 
     private Optional<Object> run(
@@ -160,11 +162,6 @@ final class NamingMacros {
         return byName.getOrDefault(name, List.of()).stream()
                 .filter(macro -> macro.owner().equals(owner))
                 .findFirst();
-    }
-
-    private static String written(Project project, Macro macro) {
-        CodeTexts texts = project.manifest().texts().get(macro.uniqueId());
-        return texts == null || texts.written() == null ? "" : texts.written().get();
     }
 
     private static List<Path> sqlFiles(Path folder) {

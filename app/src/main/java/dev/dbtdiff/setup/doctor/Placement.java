@@ -4,7 +4,6 @@ import dev.dbtdiff.core.RelationName;
 import dev.dbtdiff.dbt.jinja.JinjaLexer;
 import dev.dbtdiff.dbt.jinja.Piece;
 import dev.dbtdiff.dbt.project.Project;
-import dev.dbtdiff.manifest.CodeTexts;
 import dev.dbtdiff.manifest.Node;
 import dev.dbtdiff.setup.doctor.NamingMacros.Definition;
 import dev.dbtdiff.warehouse.BuildTarget;
@@ -13,7 +12,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -35,17 +33,16 @@ record Placement(
     private static final List<String> PARTS = List.of("database", "schema", "alias");
     private static final List<String> SETTINGS = List.of(
             "database", "schema", "alias", "target_database", "target_schema", "materialized", "location", "format");
-    private static final String DECIDING = "(database|schema|alias|target_database|target_schema|location|enabled)";
-    private static final Pattern SETTING = Pattern.compile("'?" + DECIDING);
+    private static final String PLACEMENT_KEYS =
+            "(database|schema|alias|target_database|target_schema|location|enabled)";
+    private static final Pattern SETTING = Pattern.compile("'?" + PLACEMENT_KEYS);
 
     static Placement of(Project project, Node node) {
         Map<String, String> settings = new HashMap<>();
         SETTINGS.forEach(key -> Optional.ofNullable(node.configText(key)).ifPresent(value -> settings.put(key, value)));
-        CodeTexts texts = project.manifest().texts().get(node.uniqueId());
-        String code =
-                texts == null || texts.written() == null ? "" : texts.written().get();
+        String code = project.written(node.uniqueId()).orElse("");
         boolean vary = node.unrenderedConfig().entrySet().stream()
-                        .anyMatch(setting -> setting.getKey().matches(DECIDING)
+                        .anyMatch(setting -> setting.getKey().matches(PLACEMENT_KEYS)
                                 && String.valueOf(setting.getValue()).contains("{"))
                 || isPlacedByJinja(JinjaLexer.pieces(code));
         String version = node.details().version();
@@ -77,11 +74,14 @@ record Placement(
                 List.of());
     }
 
-    /** dbt keeps no trace of the Jinja in a YAML file's settings, but what it gave can show that there was some. */
-    Placement varyingIf(boolean differsInProduction, List<String> targetsOwnWords) {
+    /**
+     * Marks the settings as depending on the target if their values suggest so: they differ in production, or hold
+     * another target's name or schema. dbt keeps no trace of the Jinja in a YAML file's settings.
+     */
+    Placement varyingIf(boolean differsInProduction, List<String> nonProductionWords) {
         boolean shows = Stream.of("database", "schema", "alias", "target_database", "target_schema", "location")
                 .map(key -> asWords(setting(key)))
-                .anyMatch(value -> targetsOwnWords.stream().anyMatch(word -> value.contains(asWords(word))));
+                .anyMatch(value -> nonProductionWords.stream().anyMatch(word -> value.contains(asWords(word))));
         return new Placement(label, subject, settings, settingsVary || differsInProduction || shows, relation);
     }
 
@@ -99,7 +99,7 @@ record Placement(
         for (int i = 0; i < PARTS.size(); i++) {
             String macro = MACROS.get(i);
             String inManifest = relation.isEmpty() ? "$" + macro : relation.get(i);
-            // A snapshot's own two settings go round the macros.
+            // A snapshot's target_database and target_schema bypass the naming macros.
             Optional<String> part = Optional.ofNullable(settings.get("target_" + PARTS.get(i)));
             String setting = setting(PARTS.get(i));
             part = part.or(() -> macros.name(macro, setting, subject, target))
@@ -131,7 +131,6 @@ record Placement(
                 .toList();
     }
 
-    /** Up to the end of the last {@code config()}, so that the SQL after it is not taken for settings. */
     /** Whether its code gives such a setting a computed value, or gives it after a branch or an assignment. */
     private static boolean isPlacedByJinja(List<Piece> code) {
         boolean afterLogic = false;
@@ -156,13 +155,9 @@ record Placement(
     }
 
     private static List<String> relation(Node node) {
-        try {
-            RelationName name = RelationName.parse(Objects.toString(node.relationName(), ""));
-            return Stream.of(name.database(), name.schema(), Optional.of(name.table()))
-                    .map(part -> part.map(RelationName.Part::text).orElse("").toLowerCase(Locale.ROOT))
-                    .toList();
-        } catch (IllegalArgumentException e) {
-            return List.of();
-        }
+        return Project.relation(node).stream()
+                .flatMap(name -> Stream.of(name.database(), name.schema(), Optional.of(name.table())))
+                .map(part -> part.map(RelationName.Part::text).orElse("").toLowerCase(Locale.ROOT))
+                .toList();
     }
 }

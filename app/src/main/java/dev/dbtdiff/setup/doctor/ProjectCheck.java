@@ -14,7 +14,6 @@ import dev.dbtdiff.lineage.internal.text.RelationIndex;
 import dev.dbtdiff.lineage.internal.text.SqlText;
 import dev.dbtdiff.lineage.internal.text.Syntax;
 import dev.dbtdiff.lineage.internal.text.UnreadableSql;
-import dev.dbtdiff.manifest.CodeTexts;
 import dev.dbtdiff.manifest.Manifest;
 import dev.dbtdiff.manifest.Metadata;
 import dev.dbtdiff.manifest.Node;
@@ -99,15 +98,13 @@ public final class ProjectCheck {
                 .filter(node -> switch (ModelConfig.of(node).optIn()) {
                     case YES -> true;
                     case NO -> false;
-                    case UNSAID -> policy.selectAll();
+                    case UNSPECIFIED -> policy.selectAll();
                 })
                 .toList();
     }
 
     static Stream<Node> tables(Manifest manifest) {
-        return manifest.nodes().values().stream()
-                .filter(node ->
-                        node.kind() != Node.Kind.SOURCE && node.kind() != Node.Kind.FUNCTION && !node.ephemeral());
+        return manifest.nodes().values().stream().filter(node -> Project.isBuildable(node) && !node.ephemeral());
     }
 
     private void settings(Manifest manifest) {
@@ -133,21 +130,19 @@ public final class ProjectCheck {
         }
     }
 
-    /** Replay runs production's compiled SQL, and needs the branch that builds a whole table. */
+    /** Checks that production's manifest has each model's full-refresh SQL, which measuring an effect needs. */
     private void compiledSql(Project production) {
         List<String> missing = new ArrayList<>();
         List<String> incremental = new ArrayList<>();
         List<Node> models = tables(production.manifest())
-                .filter(node -> node.kind() == Node.Kind.MODEL
-                        && !production.isStub(node)
-                        && !node.details().language().equals("python"))
+                .filter(node -> node.kind() == Node.Kind.MODEL && !production.isStub(node) && !Project.isPython(node))
                 .toList();
         for (Node node : models) {
-            CodeTexts texts = production.manifest().texts().get(node.uniqueId());
-            if (texts == null || texts.compiled() == null) {
+            Optional<String> sql = production.compiled(node.uniqueId());
+            if (sql.isEmpty()) {
                 missing.add(node.name());
             } else if ("incremental".equals(node.configText("materialized"))
-                    && readsItself(node, texts.compiled().get(), production.syntax())) {
+                    && readsItself(node, sql.get(), production.syntax())) {
                 incremental.add(node.name());
             }
         }
@@ -155,10 +150,10 @@ public final class ProjectCheck {
                 ", so an edit's effect cannot be told from newer source data. Publish the manifest of `dbt compile --full-refresh`.";
         if (!missing.isEmpty()) {
             checkup.warning("Production's manifest has no compiled SQL for "
-                    + (missing.size() == models.size() ? "any model" : Checkup.some(missing)) + remedy);
+                    + (missing.size() == models.size() ? "any model" : Checkup.firstFew(missing)) + remedy);
         } else if (!incremental.isEmpty()) {
-            checkup.warning(
-                    "Production's manifest has only the incremental branch of " + Checkup.some(incremental) + remedy);
+            checkup.warning("Production's manifest has only the incremental branch of " + Checkup.firstFew(incremental)
+                    + remedy);
         } else if (!models.isEmpty()) {
             checkup.ok("Production's manifest has every model's compiled SQL.");
         }

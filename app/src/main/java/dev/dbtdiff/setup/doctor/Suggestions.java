@@ -74,8 +74,8 @@ public final class Suggestions {
                 .collect(Collectors.groupingBy(
                         node -> node.name().replaceFirst("\\.v.+", ""), TreeMap::new, Collectors.toList()));
         models.values()
-                .removeIf(versions ->
-                        versions.stream().anyMatch(node -> ModelConfig.of(node).optIn() != ModelConfig.OptIn.UNSAID));
+                .removeIf(versions -> versions.stream()
+                        .anyMatch(node -> ModelConfig.of(node).optIn() != ModelConfig.OptIn.UNSPECIFIED));
         return models;
     }
 

@@ -6,13 +6,17 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
- * The targets that CI and production build with. One that profiles.yml does not have is supposed: it has a schema of its
+ * The targets that CI and production build with. One that profiles.yml does not have is assumed: it has a schema of its
  * own, in the other's database.
  *
- * @param ownWords the names and schemas that only targets other than production's have
+ * @param nonProductionWords the names and schemas that only targets other than production's have
  */
 record TargetPair(
-        BuildTarget ci, BuildTarget production, boolean ciIsReal, boolean productionIsReal, List<String> ownWords) {
+        BuildTarget ci,
+        BuildTarget production,
+        boolean ciIsInProfile,
+        boolean productionIsInProfile,
+        List<String> nonProductionWords) {
     private static final BuildTarget UNKNOWN = new BuildTarget("", "", "$DATABASE", "", false, "");
 
     /** @param given the one that doctor was told to connect with, or else the profile's default */

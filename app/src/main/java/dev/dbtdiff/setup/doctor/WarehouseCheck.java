@@ -72,7 +72,7 @@ public final class WarehouseCheck {
         WriteCheck.run(checkup, warehouse, CONTROL, settings, schemas, forPreview);
     }
 
-    /** Only what dbt built exists in the PR's schema. */
+    /** Checks that the PR's tables can be read. Only those that dbt built exist in the PR's schema. */
     public void readsBuild(ProjectCheck project, Build build) {
         Set<String> built = build.results().stream()
                 .filter(run -> run.command().matches("build|run|seed|snapshot"))
@@ -100,7 +100,7 @@ public final class WarehouseCheck {
         });
     }
 
-    /** Gives those that can be read. */
+    /** Reports the nodes whose tables cannot be read, and returns the others. */
     private List<Node> reads(String side, Manifest manifest, List<Node> nodes) {
         Project project = new Project(manifest);
         List<Optional<String>> found = nodes.parallelStream()

@@ -18,7 +18,7 @@ public final class WorkflowCheck {
         this.checkup = checkup;
     }
 
-    /** @param forPreview whether production's manifest is of no use */
+    /** @param forPreview whether the repository uses {@code preview}, which needs no manifest from production */
     public static void run(Checkup checkup, Path projectDir, boolean forPreview) {
         WorkflowCheck check = new WorkflowCheck(checkup);
         for (Path file : checkup.attempt(() -> workflows(projectDir)).orElse(List.of())) {
@@ -143,7 +143,10 @@ public final class WorkflowCheck {
                                         + " it comes from elsewhere, have `dbt-diff init` write dbt-production.yml."));
     }
 
-    /** A folder or a pattern may hold anything, so only a list of plain files can be found wanting. */
+    /**
+     * Whether the upload may hold the files. A folder or a pattern may hold anything, so only a list of plain files can
+     * fail this.
+     */
     private static boolean holds(WorkflowStep upload, String... files) {
         String paths = upload.input("path");
         boolean plainFiles = paths.lines().allMatch(path -> path.isBlank() || path.matches("[^*]*\\.(json|txt)\\s*"));

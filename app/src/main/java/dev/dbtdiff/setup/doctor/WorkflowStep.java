@@ -24,10 +24,12 @@ public record WorkflowStep(String file, JsonNode workflow, String jobId, int ind
     public static final String FOLDER = ".github/workflows";
     public static final String ARTIFACT = "dbt-artifacts";
 
-    /** Stands among the events for a {@code pull_request} that starts the workflow only when it closes. */
+    /**
+     * A made-up event for a {@code pull_request} trigger that starts the workflow only when the pull request closes.
+     */
     public static final String CLOSED = "pull_request closed";
 
-    /** Follows the name of a workflow that {@link #mayBeBlocked}. */
+    /** The warning that follows the file name of a workflow that {@link #mayBeBlocked}. */
     public static final String BLOCKED = " starts on `pull_request_target`, which GitHub blocks by default in public"
             + " repositories. Delete it and the macro `drop_pr_schemas`, and have `dbt-diff init` write them anew.";
 
@@ -100,18 +102,20 @@ public record WorkflowStep(String file, JsonNode workflow, String jobId, int ind
         return (types.size() == 1 ? types.path(0) : types).asString("").equals("closed");
     }
 
-    /** Whether it is the clean-up that earlier releases wrote. */
+    /** Whether it is the clean-up that earlier releases wrote, which starts on {@code pull_request_target}. */
     public boolean mayBeBlocked() {
         return events().contains("pull_request_target") && script().contains("drop_pr_schemas");
     }
 
-    /** A reusable workflow may be called for either side. */
+    /**
+     * Whether one of the events starts the workflow. A reusable workflow counts for any, since its caller is not known.
+     */
     public boolean runsOn(String... anyOf) {
         return events().contains("workflow_call") || Stream.of(anyOf).anyMatch(events()::contains);
     }
 
     public boolean diffsInTheJob() {
-        // A copy of the action may have any name, but only this one has a gate that is a status.
+        // A fork of the action may have any name, so the input `gate: status`, which only this action has, counts too.
         boolean isAction = body().path("uses").asString("").matches("(?i)[^@]*dbt-diff(@.*)?")
                 || input("gate").equals("status");
         return (isAction && !input("install-only").equals("true"))

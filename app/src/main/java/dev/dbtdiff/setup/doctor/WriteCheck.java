@@ -17,7 +17,6 @@ import dev.dbtdiff.warehouse.SupportedWarehouses;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Collectors;
 
@@ -28,7 +27,7 @@ final class WriteCheck {
 
     private WriteCheck() {}
 
-    /** Those that production's manifest names, or else the one of production's target. */
+    /** The schemas that production's manifest names, or else the schema of production's target. */
     static List<String> productionSchemas(Profiles profiles, Optional<Manifest> production) {
         return production
                 .map(manifest -> manifest.nodes().values().stream()
@@ -59,9 +58,9 @@ final class WriteCheck {
         Map<String, String> options =
                 kind.map(SupportedWarehouse::readOnlyOptions).orElse(Map.of());
         if (writes.orElse(false)) {
-            checkup.warning("This role can write to production (" + Checkup.some(plain) + ")." + REMEDY);
+            checkup.warning("This role can write to production (" + Checkup.firstFew(plain) + ")." + REMEDY);
         } else if (writes.isPresent()) {
-            checkup.ok("Found no grant that lets this role write to production (" + Checkup.some(plain) + ").");
+            checkup.ok("Found no grant that lets this role write to production (" + Checkup.firstFew(plain) + ").");
         } else if (!options.isEmpty()
                 && options.entrySet().stream()
                         .allMatch(option -> option.getValue()
@@ -90,12 +89,6 @@ final class WriteCheck {
     }
 
     private static Optional<String> schemaOf(Node node) {
-        try {
-            return RelationName.parse(Objects.toString(node.relationName(), ""))
-                    .schema()
-                    .map(RelationName.Part::text);
-        } catch (IllegalArgumentException notATable) {
-            return Optional.empty();
-        }
+        return Project.relation(node).flatMap(RelationName::schema).map(RelationName.Part::text);
     }
 }

@@ -11,14 +11,14 @@ import java.util.Optional;
 import tools.jackson.databind.json.JsonMapper;
 
 /**
- * The step that a job needs if it builds pull requests already.
+ * The step to add to a job that builds pull requests already.
  *
  * @param after the job's last build
  * @param permissions those that the job lacks
  */
 record AddedStep(WorkflowStep after, Map<String, Object> step, Map<String, String> permissions) {
 
-    /** The action, connected as the job's own dbt command is. */
+    /** A step that runs the action, with the target and folders of the job's own dbt command. */
     static AddedStep diffing(
             DbtCall build, Checkout checkout, ProjectFolder project, WorkflowNames names, String action) {
         Map<String, Object> inputs = new LinkedHashMap<>();
@@ -30,7 +30,7 @@ record AddedStep(WorkflowStep after, Map<String, Object> step, Map<String, Strin
         String workingDir = build.workingDir();
         build.option("profiles-dir")
                 .map(folder -> DbtCall.isRelative(folder) && DbtCall.isRelative(workingDir)
-                        ? Checkout.slashed(
+                        ? Checkout.relativePath(
                                 project.path(),
                                 checkout.root()
                                         .resolve(workingDir)

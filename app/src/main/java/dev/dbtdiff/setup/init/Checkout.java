@@ -14,7 +14,10 @@ import java.util.stream.Stream;
 record Checkout(Path root) {
     private static final Pattern REMOTE_OWNER = Pattern.compile("github[^/:]*[:/]([\\w.-]+)/[^/]+/?$");
 
-    /** A project that was once a repository of its own may still have a .github folder, which GitHub does not read. */
+    /**
+     * The repository around a project. .git is looked for first, since a project that was once a repository of its own
+     * may still have a .github folder, which GitHub does not read.
+     */
     static Checkout around(Path project) {
         return new Checkout(Stream.iterate(project, Objects::nonNull, Path::getParent)
                 .filter(folder -> Files.exists(folder.resolve(".git")))
@@ -23,14 +26,14 @@ record Checkout(Path root) {
     }
 
     /** The path as workflows write it. */
-    static String slashed(Path from, Path to) {
+    static String relativePath(Path from, Path to) {
         String path =
                 from.relativize(to).toString().replace(from.getFileSystem().getSeparator(), "/");
         return path.isEmpty() ? "." : path;
     }
 
     String name(Path file) {
-        return file.startsWith(root) ? slashed(root, file) : file.toString();
+        return file.startsWith(root) ? relativePath(root, file) : file.toString();
     }
 
     Path workflow(String file) {

@@ -21,7 +21,10 @@ record DbtCall(WorkflowStep step, DbtCommand command) {
         return command.subcommand().matches("build|run");
     }
 
-    /** From the flag or from dbt's variable for it, in the form that another step's input needs. */
+    /**
+     * An option's value, from its flag or from dbt's variable for it, written so that another step can take it as an
+     * input.
+     */
     Optional<String> option(String name) {
         String variable = name.toUpperCase(Locale.ROOT).replace('-', '_');
         return (name.equals("target") ? command.option("--target", "-t") : command.option("--" + name))
@@ -59,7 +62,7 @@ record DbtCall(WorkflowStep step, DbtCommand command) {
         return isRelative(path) ? folder + "/" + path : path;
     }
 
-    /** No shell reads an input, so a variable becomes an expression. */
+    /** Turns shell variables into workflow expressions, since no shell expands an action's input. */
     private static String asInput(String text) {
         return text.replaceAll("\\$\\{?GITHUB_WORKSPACE\\b}?", "\\${{ github.workspace }}")
                 .replaceAll("\\$\\{?RUNNER_TEMP\\b}?", "\\${{ runner.temp }}")

@@ -71,7 +71,7 @@ record DbtInstall(String command, String note) {
     }
 
     private static String pip(Path project, Path file) {
-        return "pip install --requirement " + WorkflowTemplates.shellWord(Checkout.slashed(project, file));
+        return "pip install --requirement " + WorkflowTemplates.shellWord(Checkout.relativePath(project, file));
     }
 
     private static Stream<Path> requirementFiles(Path folder) {
@@ -84,7 +84,10 @@ record DbtInstall(String command, String note) {
                 .distinct();
     }
 
-    /** Each starts with its package's name as pip compares it. Those of included files are among them. */
+    /**
+     * The lines of a requirements file and of those that it includes. Each starts with its package's name, normalised
+     * as pip does.
+     */
     private static List<String> requirements(Path file, Set<Path> seen) {
         List<String> found = new ArrayList<>();
         if (!Files.isRegularFile(file) || !seen.add(file.normalize())) {

@@ -18,7 +18,7 @@ import java.util.stream.Stream;
 record EnvVariable(String name, String use, boolean needed, Content content) {
     /** What its value is, as far as can be told. */
     enum Content {
-        /** Of a schema, a database or the like, which logs and reports show anyway. */
+        /** The name of a schema, a database or the like, which logs and reports show anyway. */
         NAME,
         CREDENTIAL,
         UNKNOWN
@@ -54,7 +54,7 @@ record EnvVariable(String name, String use, boolean needed, Content content) {
         }
     }
 
-    /** As a profile's field reads it. A credential's default is not for a job. */
+    /** This variable as a field of the profile uses it. A job must set a credential even if it has a default. */
     EnvVariable inField(String field) {
         Content ofField = contentOf(field);
         return new EnvVariable(

@@ -40,7 +40,7 @@ record JobTargets(SupportedWarehouse warehouse, JobTarget production, JobTarget 
         List<Path> files = sharedFiles(checkout, project, own);
         List<JobTarget> shared = files.stream()
                 .flatMap(file -> read(file, project.profile()).stream())
-                // Nobody is to be led to commit a secret.
+                // An uncommitted profile that holds a secret is not used, or the user would have to commit it.
                 .filter(target -> !target.holdsSecret() || checkout.tracks(target.file()))
                 .toList();
         List<JobTarget> all = Stream.concat(
@@ -57,13 +57,13 @@ record JobTargets(SupportedWarehouse warehouse, JobTarget production, JobTarget 
                 .filter(target -> target.schemaVariable().isPresent())
                 .findFirst()
                 .or(() -> all.stream().filter(isCi).findFirst());
-        Optional<JobTarget> model =
+        Optional<JobTarget> example =
                 production.or(() -> ci).or(() -> all.stream().findFirst());
 
         SupportedWarehouse warehouse = warehouse(
-                Optional.ofNullable(choices.adapter()).or(() -> model.map(JobTarget::type)), project, questions);
+                Optional.ofNullable(choices.adapter()).or(() -> example.map(JobTarget::type)), project, questions);
         Drafter drafter = new Drafter(
-                project, warehouse, model.<Map<?, ?>>map(JobTarget::fields).orElse(Map.of()), questions);
+                project, warehouse, example.<Map<?, ?>>map(JobTarget::fields).orElse(Map.of()), questions);
         JobTargets chosen = new JobTargets(
                 warehouse,
                 production.filter(shared::contains).orElseGet(() -> drafter.production(production)),
@@ -78,7 +78,10 @@ record JobTargets(SupportedWarehouse warehouse, JobTarget production, JobTarget 
         return chosen;
     }
 
-    /** It has production's name and schema, since models read both, and a user of its own. */
+    /**
+     * The target for {@code preview}. It has production's name and schema, since models read both, and a user of its
+     * own.
+     */
     JobTarget forPreview(ProjectFolder project, Questions questions) {
         Path file = project.path().resolve(PREVIEW);
         if (FileChange.isTaken(file)) {
@@ -87,14 +90,14 @@ record JobTargets(SupportedWarehouse warehouse, JobTarget production, JobTarget 
                     .orElseThrow(() -> new InputException(PREVIEW + " has no target for the profile "
                             + Notice.quote(project.profile()) + ". Add one, or delete the file."));
         }
-        Map<?, ?> model = production.fields();
-        Map<Object, Object> fields =
-                new TargetDraft("PREVIEW").signingInAnew(warehouse.type(), signIn(warehouse, model, questions), model);
+        Map<?, ?> example = production.fields();
+        Map<Object, Object> fields = new TargetDraft("PREVIEW")
+                .withNewCredentials(warehouse.type(), signIn(warehouse, example, questions), example);
         fields.remove("dataset");
         fields.put(
                 "schema",
                 Objects.requireNonNullElse(
-                        model.containsKey("schema") ? model.get("schema") : model.get("dataset"),
+                        example.containsKey("schema") ? example.get("schema") : example.get("dataset"),
                         warehouse.defaultSchema()));
         if (!warehouse.readOnlyOptions().isEmpty()) {
             Map<Object, Object> options =
@@ -105,18 +108,22 @@ record JobTargets(SupportedWarehouse warehouse, JobTarget production, JobTarget 
         return new JobTarget(file, production.name(), fields, true);
     }
 
-    /** With no stored secret where the warehouse allows it, unless the user says otherwise or has such a secret already. */
-    private static CiProfile signIn(SupportedWarehouse warehouse, Map<?, ?> model, Questions questions) {
+    /**
+     * How a job signs in: by federation where the warehouse allows it, unless the user says otherwise or has a stored
+     * secret already.
+     */
+    private static CiProfile signIn(SupportedWarehouse warehouse, Map<?, ?> example, Questions questions) {
         CiProfile profile = warehouse.ciProfile();
         return profile.federation()
-                .filter(way -> questions.confirmOnce(
+                .filter(federation -> questions.confirmOnce(
                         "Should the workflows sign in by workload identity federation, with no stored key?",
-                        !way.declinedBy().test(model)))
-                .map(way -> profile.federated())
+                        !federation.declinedBy().test(example)))
+                .map(federation -> profile.federated())
                 .orElse(profile);
     }
 
-    private record Drafter(ProjectFolder project, SupportedWarehouse warehouse, Map<?, ?> model, Questions questions) {
+    private record Drafter(
+            ProjectFolder project, SupportedWarehouse warehouse, Map<?, ?> example, Questions questions) {
         JobTarget production(Optional<JobTarget> own) {
             Object schema = own.<Object>map(
                             target -> target.fields().get(target.fields().containsKey("schema") ? "schema" : "dataset"))
@@ -124,19 +131,19 @@ record JobTargets(SupportedWarehouse warehouse, JobTarget production, JobTarget 
             return draft(
                     own.map(JobTarget::name).orElse("prod"),
                     new TargetDraft("PRODUCTION")
-                            .signingInAnew(warehouse.type(), signIn(warehouse, model, questions), model),
+                            .withNewCredentials(warehouse.type(), signIn(warehouse, example, questions), example),
                     schema);
         }
 
         /** @param madeForCi whether the user's target is in the repository, and so signs in as a job can */
         JobTarget ci(Optional<JobTarget> own, boolean madeForCi) {
             TargetDraft draft = new TargetDraft("CI");
-            Map<?, ?> like = own.<Map<?, ?>>map(JobTarget::fields).orElse(model);
+            Map<?, ?> like = own.<Map<?, ?>>map(JobTarget::fields).orElse(example);
             return draft(
                     own.map(JobTarget::name).orElse("ci"),
                     madeForCi
                             ? draft.copy(like)
-                            : draft.signingInAnew(warehouse.type(), signIn(warehouse, like, questions), like),
+                            : draft.withNewCredentials(warehouse.type(), signIn(warehouse, like, questions), like),
                     EnvVariable.call("DBT_PR_SCHEMA"));
         }
 

@@ -25,7 +25,8 @@ import org.jspecify.annotations.Nullable;
 record ProjectFolder(Path path, String name, String profile, Path macros, List<Path> sources) {
     static final String SETTINGS = "dbt_project.yml";
     private static final int MAX_DEPTH = 4;
-    private static final String NOT_OURS = "\\..*|dbt_packages|dbt_modules|target|node_modules|venv|site-packages";
+    private static final String SKIPPED_FOLDERS =
+            "\\..*|dbt_packages|dbt_modules|target|node_modules|venv|site-packages";
 
     /** Looks where dbt would, and then in the folders below, since init is often run at a repository's root. */
     static ProjectFolder find(@Nullable Path given, DbtEnvironment environment, Questions questions) {
@@ -35,8 +36,9 @@ record ProjectFolder(Path path, String name, String profile, Path macros, List<P
             throw new InputException("There is no dbt_project.yml in " + start
                     + ". Run init in a dbt project, or give its folder with --project-dir.");
         }
-        List<String> names =
-                found.stream().map(folder -> Checkout.slashed(start, folder)).toList();
+        List<String> names = found.stream()
+                .map(folder -> Checkout.relativePath(start, folder))
+                .toList();
         if (found.size() > 1 && !questions.canAsk()) {
             throw new InputException(
                     "There are dbt projects in " + Notice.quote(names) + ". Choose one with --project-dir.");
@@ -59,7 +61,7 @@ record ProjectFolder(Path path, String name, String profile, Path macros, List<P
                 ? Stream.empty()
                 : list(folder, 1).stream()
                         .filter(child -> !child.equals(folder) && Files.isDirectory(child))
-                        .filter(child -> !String.valueOf(child.getFileName()).matches(NOT_OURS))
+                        .filter(child -> !String.valueOf(child.getFileName()).matches(SKIPPED_FOLDERS))
                         .flatMap(child -> projectsIn(child, depth - 1));
     }
 
@@ -130,10 +132,10 @@ record ProjectFolder(Path path, String name, String profile, Path macros, List<P
                 .findFirst();
     }
 
-    /** Those that dbt needs to read the project at all, whatever the target. */
+    /** The environment variables that dbt needs to read the project at all, whatever the target. */
     List<EnvVariable> variables() {
         return sources.stream()
-                .flatMap(file -> EnvVariable.in(file, Checkout.slashed(path, file)))
+                .flatMap(file -> EnvVariable.in(file, Checkout.relativePath(path, file)))
                 .filter(EnvVariable::needed)
                 .toList();
     }

@@ -7,7 +7,7 @@ import java.util.Map;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** Asks whoever is at the terminal. With nobody there, each question gets its usual answer. */
+/** Asks whoever is at the terminal. With nobody there, each question gets its default answer. */
 public final class Questions {
     private final @Nullable Console console;
     private final Map<String, Boolean> answers = new HashMap<>();
@@ -20,18 +20,18 @@ public final class Questions {
         return console != null;
     }
 
-    String ask(String question, String usual, Predicate<String> valid) {
+    String ask(String question, String byDefault, Predicate<String> valid) {
         while (console != null) {
-            String line = console.readLine("%s %s", question, usual.isEmpty() ? "" : "[" + usual + "] ");
+            String line = console.readLine("%s %s", question, byDefault.isEmpty() ? "" : "[" + byDefault + "] ");
             if (line == null) {
                 throw new InputException("The question was not answered, so nothing was written.");
             }
-            String answer = line.isBlank() ? usual : line.strip();
+            String answer = line.isBlank() ? byDefault : line.strip();
             if (valid.test(answer)) {
                 return answer;
             }
         }
-        return usual;
+        return byDefault;
     }
 
     public boolean confirm(String question) {
@@ -39,12 +39,12 @@ public final class Questions {
     }
 
     /** The first answer stands wherever the question comes up again. */
-    boolean confirmOnce(String question, boolean usual) {
-        return answers.computeIfAbsent(question, asked -> confirm(asked, usual));
+    boolean confirmOnce(String question, boolean byDefault) {
+        return answers.computeIfAbsent(question, asked -> confirm(asked, byDefault));
     }
 
-    boolean confirm(String question, boolean usual) {
-        return ask(question + " (yes/no)", usual ? "yes" : "no", answer -> answer.matches("(?i)y|yes|n|no"))
+    boolean confirm(String question, boolean byDefault) {
+        return ask(question + " (yes/no)", byDefault ? "yes" : "no", answer -> answer.matches("(?i)y|yes|n|no"))
                 .matches("(?i)y.*");
     }
 }

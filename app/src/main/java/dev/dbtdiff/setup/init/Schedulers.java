@@ -11,18 +11,18 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /**
- * Looks for signs that something builds production already. A wrong sign costs one step that the user can add, while a
- * missed one has two schedulers write the same tables, so the search is generous.
+ * Looks for signs that something builds production already. The search is generous: a false sign only leaves out a step
+ * that the user can add, while a missed one makes two schedulers write the same tables.
  */
 final class Schedulers {
     private static final int MAX_DEPTH = 6;
     private static final long MAX_BYTES = 1 << 18;
-    private static final String NOT_THEIRS =
+    private static final String SKIPPED_FOLDERS =
             "\\.(?!circleci|buildkite|gitlab).*|dbt_packages|dbt_modules|target" + "|node_modules|venv|site-packages";
-    private static final String READ =
+    private static final String SEARCHED_FILES =
             "(?s).*\\.(py|sh|ya?ml|tf|toml)|.*(Makefile|[Jj]ustfile|Dockerfile|Jenkinsfile|crontab)";
 
-    /** Its actions, its API, its clients, and the variables of the script in dbt's guide. */
+    /** dbt Cloud's actions, API and clients, and the variables of the script in dbt's guide. */
     private static final Pattern DBT_CLOUD = Pattern.compile(
             "(?i)dbt[-_ ]?cloud|cloud\\.getdbt\\.com|\\.dbt\\.com/api|\\bdbtc\\b|DBT_(\\w+_)?(JOB|ACCOUNT)_ID");
 
@@ -30,7 +30,7 @@ final class Schedulers {
             "(?m)^\\s*(from|import) +(cosmos|dagster_dbt|prefect_dbt|airflow_dbt\\w*|airflow\\.providers\\.dbt)\\b"
                     + "|\\bdbt_task\\b|io\\.kestra\\.plugin\\.dbt|\\bdbtcloud_job\\b");
 
-    /** Any build in one of these runs unattended. */
+    /** CI systems and schedulers, in whose files any dbt build runs unattended. */
     private static final Pattern UNATTENDED = Pattern.compile(
             "(?i)gitlab-ci|circleci|buildkite|Jenkinsfile|azure-pipelines|bitbucket-pipelines|cloudbuild|crontab"
                     + "|\\b(from|import) +(airflow|dagster|prefect)|kind: *Cron");
@@ -90,9 +90,11 @@ final class Schedulers {
         return ProjectFolder.list(folder, 1).stream().flatMap(path -> {
             String name = String.valueOf(path.getFileName());
             if (Files.isDirectory(path)) {
-                return name.matches(NOT_THEIRS) || Files.isSymbolicLink(path) ? Stream.empty() : files(path, depth - 1);
+                return name.matches(SKIPPED_FOLDERS) || Files.isSymbolicLink(path)
+                        ? Stream.empty()
+                        : files(path, depth - 1);
             }
-            boolean read = name.matches(READ)
+            boolean read = name.matches(SEARCHED_FILES)
                     && Files.isRegularFile(path)
                     && Files.isReadable(path)
                     && path.toFile().length() <= MAX_BYTES;

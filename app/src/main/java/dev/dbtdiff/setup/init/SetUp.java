@@ -56,17 +56,18 @@ public final class SetUp {
     }
 
     private static void optIn(ProjectFolder project, TrialParse parsed, SetUpPlan plan) {
-        if (!parsed.trouble().isEmpty()) {
+        if (!parsed.problem().isEmpty()) {
             plan.note((parsed.manifest().isEmpty()
                             ? "No model was opted in, because "
                             : "Models and keys come from a manifest that is older than the project, because ")
-                    + parsed.trouble() + ". Run `dbt deps` and `dbt parse`, and then init again.");
+                    + parsed.problem() + ". Run `dbt deps` and `dbt parse`, and then init again.");
         }
         parsed.manifest().ifPresent(manifest -> {
             OptIns.add(plan, project, manifest);
             List<String> keyless = Suggestions.keyless(manifest);
             if (!keyless.isEmpty()) {
-                plan.note("No key is known for " + Checkup.some(keyless) + ". To diff such a model, give it a `unique`"
+                plan.note("No key is known for " + Checkup.firstFew(keyless)
+                        + ". To diff such a model, give it a `unique`"
                         + " test and run init again, or set `select: all` in " + Policy.PATH + ".");
             }
         });

@@ -42,7 +42,7 @@ public final class SetUpPlan {
         notes.add(text);
     }
 
-    /** Lines of it that start with a space are shown as they are. */
+    /** Adds something that the user must do next. Lines that start with a space are not wrapped. */
     void step(String text) {
         steps.add(text);
     }

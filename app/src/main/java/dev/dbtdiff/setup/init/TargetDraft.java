@@ -13,16 +13,19 @@ import java.util.Objects;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Writes a target for a job after one of the user's own. Every secret in it becomes an environment variable. */
+/** Writes a target for a job, based on one of the user's own. Every secret in it becomes an environment variable. */
 final class TargetDraft {
     private final String side;
 
-    /** @param side names the variables that only this target reads */
+    /** @param side CI, PRODUCTION or PREVIEW, which goes into the names of the variables that only this target reads */
     TargetDraft(String side) {
         this.side = side;
     }
 
-    /** Wider than what errors are searched for, since a field that is wrongly taken for a secret costs little here. */
+    /**
+     * Whether the field may hold a secret. This is wider than {@link Secrets#isSecret}, since a false match costs
+     * little here.
+     */
     static boolean isSecret(String field) {
         return field.matches("(?i).*(pass|pwd|secret|token|key|credential|connection_string).*")
                 && !field.matches("(?i).*(_path|file|_ur[il]|_endpoint)");
@@ -33,39 +36,42 @@ final class TargetDraft {
                 || !Secrets.IN_URLS.redact(value).equals(value);
     }
 
-    /** Takes only the warehouse's address from the model, which may sign in as a person or as production. */
-    Map<Object, Object> signingInAnew(String type, CiProfile profile, Map<?, ?> model) {
+    /**
+     * A target with credentials of its own. Only the warehouse's address comes from the example, which may sign in as a
+     * person or as production.
+     */
+    Map<Object, Object> withNewCredentials(String type, CiProfile profile, Map<?, ?> example) {
         Map<Object, Object> fields = new LinkedHashMap<>(Map.of("type", type));
         fields.putAll(UserFiles.parseYaml("template", profile.template()));
-        if (profile.address().isEmpty()) {
-            fields.putAll(model);
+        if (profile.copiedFields().isEmpty()) {
+            fields.putAll(example);
         }
-        for (String spellings :
-                Stream.concat(profile.address().stream(), Stream.of("threads")).toList()) {
+        for (String spellings : Stream.concat(profile.copiedFields().stream(), Stream.of("threads"))
+                .toList()) {
             String[] names = spellings.split("\\|", -1);
             Stream.of(names)
-                    .map(model::get)
+                    .map(example::get)
                     .filter(Objects::nonNull)
                     .findFirst()
                     .ifPresent(value -> fields.put(names[0], value));
-            if (Stream.of(names).anyMatch(name -> holdsNested(model, name))) {
+            if (Stream.of(names).anyMatch(name -> holdsNested(example, name))) {
                 // The mapping is copied whole, and dbt refuses a field that is given twice.
                 fields.remove(names[0]);
             }
             if (fields.containsKey(names[0]) && fields.get(names[0]) == null) {
-                fields.put(names[0], EnvVariable.call("DBT_WAREHOUSE_" + shout(names[0])));
+                fields.put(names[0], EnvVariable.call("DBT_WAREHOUSE_" + asVariableName(names[0])));
             }
         }
         return withoutSecrets("", fields, true);
     }
 
-    private static boolean holdsNested(Map<?, ?> model, String path) {
+    private static boolean holdsNested(Map<?, ?> example, String path) {
         String[] steps = path.split("/", 2);
-        return steps.length == 2 && model.get(steps[0]) instanceof Map<?, ?> inner && inner.get(steps[1]) != null;
+        return steps.length == 2 && example.get(steps[0]) instanceof Map<?, ?> inner && inner.get(steps[1]) != null;
     }
 
-    Map<Object, Object> copy(Map<?, ?> model) {
-        return withoutSecrets("", model, false);
+    Map<Object, Object> copy(Map<?, ?> example) {
+        return withoutSecrets("", example, false);
     }
 
     /** @param place tells apart the same field in several items of a list */
@@ -98,10 +104,10 @@ final class TargetDraft {
                 .findFirst()
                 .filter(first -> text.endsWith("}}"))
                 .flatMap(EnvVariable::readBy)
-                .orElse((secret ? "DBT_ENV_SECRET_" : "DBT_") + side + "_" + shout(place + field)));
+                .orElse((secret ? "DBT_ENV_SECRET_" : "DBT_") + side + "_" + asVariableName(place + field)));
     }
 
-    private static String shout(String field) {
+    private static String asVariableName(String field) {
         return field.toUpperCase(Locale.ROOT).replaceAll("\\W", "_");
     }
 }

@@ -23,9 +23,9 @@ import java.util.stream.Stream;
  * The project as dbt reads it, and where the two jobs would build it. A manifest that is up to date is used as it is.
  * Otherwise dbt parses the project, which needs no connection, and writes only to a temporary folder.
  *
- * @param trouble why there is no manifest, or only an old one; else empty
+ * @param problem why there is no manifest, or only an old one; else empty
  */
-record TrialParse(Optional<Manifest> manifest, String trouble, IsolationCheck isolation) {
+record TrialParse(Optional<Manifest> manifest, String problem, IsolationCheck isolation) {
     private static final int LINES_OF_ERROR = 4;
 
     static TrialParse of(ProjectFolder project, JobTargets targets, DbtEnvironment environment) {
@@ -53,11 +53,11 @@ record TrialParse(Optional<Manifest> manifest, String trouble, IsolationCheck is
                 .resolve("manifest.json");
         long written = kept.toFile().lastModified();
         Optional<Manifest> manifest = read(kept);
-        String trouble = "";
+        String problem = "";
         if (manifest.isEmpty()
                 || project.sources().stream().anyMatch(file -> file.toFile().lastModified() > written)) {
-            trouble = parse(scratch, project, targets.ci().name(), environment);
-            if (trouble.isEmpty()) {
+            problem = parse(scratch, project, targets.ci().name(), environment);
+            if (problem.isEmpty()) {
                 manifest = Optional.of(Build.readManifest(scratch));
             }
         }
@@ -65,7 +65,7 @@ record TrialParse(Optional<Manifest> manifest, String trouble, IsolationCheck is
                 new Profiles.Choice(
                         project.path(), scratch, project.profile(), targets.ci().name()),
                 environment);
-        return new TrialParse(manifest, trouble, IsolationCheck.of(profiles, manifest, Optional.empty()));
+        return new TrialParse(manifest, problem, IsolationCheck.of(profiles, manifest, Optional.empty()));
     }
 
     private static Optional<Manifest> read(Path file) {
@@ -76,7 +76,7 @@ record TrialParse(Optional<Manifest> manifest, String trouble, IsolationCheck is
         }
     }
 
-    /** Gives what went wrong, if anything did. */
+    /** Runs {@code dbt parse}, and returns what went wrong, or the empty string. */
     private static String parse(Path scratch, ProjectFolder project, String target, DbtEnvironment environment) {
         Optional<String> dbt = DbtSetup.find("dbt", environment.variables()).map(Path::toString);
         if (dbt.isEmpty()) {

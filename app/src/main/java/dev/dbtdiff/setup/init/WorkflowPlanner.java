@@ -28,10 +28,13 @@ final class WorkflowPlanner {
     private final Questions questions;
     private final SetUpPlan plan;
     private final ExistingCi existing;
-    private final Jobs jobs;
+    private final JobNeeds jobs;
     private final WorkflowNames names;
     private final WorkflowTemplates templates;
-    /** They follow the steps that the jobs need, which are known only at the end. */
+    /**
+     * The user's last steps. They are held back, since they follow the steps that the jobs need, which are known only
+     * at the end.
+     */
     private final List<String> lastSteps = new ArrayList<>();
 
     private @Nullable String action;
@@ -45,7 +48,7 @@ final class WorkflowPlanner {
         this.questions = questions;
         this.plan = plan;
         existing = ExistingCi.read(found.checkout(), found.project(), plan);
-        jobs = new Jobs(found);
+        jobs = new JobNeeds(found);
         String suffix =
                 existing.sharesRepository() ? "-" + found.project().name().replaceAll("\\W", "_") : "";
         Optional<WorkflowStep> production = existing.productionManifest();
@@ -60,7 +63,10 @@ final class WorkflowPlanner {
         templates = new WorkflowTemplates(found.checkout().name(found.project().path()), jobs.installCommand(), names);
     }
 
-    /** With no flag to decide it: a repository that previews goes on doing so, and one that builds nothing is asked. */
+    /**
+     * Whether to set up {@code preview} when no flag says. A repository that previews goes on doing so, and for one
+     * that builds no pull requests the user is asked.
+     */
     boolean suggestsPreview() {
         return !choices.forApp()
                 && existing.diff(true).isEmpty()
@@ -90,9 +96,9 @@ final class WorkflowPlanner {
         boolean dropsSchemas = existing.steps().stream()
                 .anyMatch(step -> step.runsOn("pull_request") && step.script().contains("drop_pr_schemas"));
         if ((build.isEmpty() && diff.isEmpty()) || (dropsSchemas && diff.isPresent())) {
-            wholeCi(diff);
+            planFullCi(diff);
         } else {
-            besideTheirBuild(build, diff);
+            planBesideExistingBuild(build, diff);
         }
         noteCloudJobs();
         existing.preview()
@@ -131,7 +137,7 @@ final class WorkflowPlanner {
                                 + " a required status check of " + Notice.quote(found.branch()) + ".");
     }
 
-    private void wholeCi(Optional<WorkflowStep> diff) {
+    private void planFullCi(Optional<WorkflowStep> diff) {
         production();
         List<String> overwrites = found.parsed().isolation().overwrites();
         found.parsed().isolation().doubts().forEach(plan::note);
@@ -169,8 +175,11 @@ final class WorkflowPlanner {
         lastSteps.add("Open a pull request that adds " + file + " and changes a model.");
     }
 
-    /** Their job chooses its schemas, so dropping them stays their business. */
-    private void besideTheirBuild(Optional<DbtCall> build, Optional<WorkflowStep> diff) {
+    /**
+     * Plans for a repository whose own job builds pull requests. That job chooses its schemas, so no clean-up is
+     * written.
+     */
+    private void planBesideExistingBuild(Optional<DbtCall> build, Optional<WorkflowStep> diff) {
         boolean hasState = build.flatMap(call -> call.option("state")).isPresent()
                 || diff.filter(step -> !step.input("state").isEmpty()).isPresent();
         boolean needsProduction = !hasState || choices.forApp();
@@ -225,7 +234,10 @@ final class WorkflowPlanner {
                 file -> templates.production(job, found.branch(), choices.buildProduction() && buildsProduction(file)));
     }
 
-    /** Only where the user says so, or where nothing else seems to: two schedulers would write the same tables. */
+    /**
+     * Whether the production workflow runs {@code dbt build}. It does only if the user says so or nothing else seems
+     * to, since two schedulers would write the same tables.
+     */
     private boolean buildsProduction(String file) {
         Optional<WorkflowStep> theirs = existing.productionBuild();
         if (theirs.isPresent()) {
@@ -290,7 +302,7 @@ final class WorkflowPlanner {
                         : new FileChange.Create(file, purpose, text.apply(name)));
     }
 
-    /** A file of the usual name may do some other job. */
+    /** A workflow file name that is not taken, since a file of the usual name may do some other job. */
     private String freeName(String usual) {
         return Stream.iterate(1, number -> number + 1)
                 .map(number -> usual + (number == 1 ? "" : "-" + number) + ".yml")
@@ -299,7 +311,10 @@ final class WorkflowPlanner {
                 .orElseThrow();
     }
 
-    /** Never a repository that a stranger could own: it is named by the user, or is theirs, or cannot exist. */
+    /**
+     * The action's repository and ref. It is never one that a stranger could own: the user names it, or it is theirs,
+     * or it cannot exist.
+     */
     private String action() {
         if (action == null) {
             Optional<String> known = Optional.ofNullable(choices.action())

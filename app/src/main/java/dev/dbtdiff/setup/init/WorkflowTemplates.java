@@ -54,33 +54,33 @@ record WorkflowTemplates(String folder, String install, WorkflowNames names) {
 
     String production(Job job, String branch, boolean builds) {
         String text = onBranch(runningDbt(PRODUCTION, job, Map.of()), branch);
-        text = swap(
+        text = replace(
                 text, "--target prod\\b", "--target " + shellWord(job.target().name()));
-        text = swap(text, "path: target/manifest.json", "path: " + YamlText.flow(inProject("target/manifest.json")));
-        text = swap(text, "concurrency: .*", "concurrency: " + PRODUCTION + names.suffix());
+        text = replace(text, "path: target/manifest.json", "path: " + YamlText.flow(inProject("target/manifest.json")));
+        text = replace(text, "concurrency: .*", "concurrency: " + PRODUCTION + names.suffix());
         if (!builds) {
-            text = swap(
+            text = replace(
                     text,
                     "\\A#.*\n#.*",
                     "# Publishes production's manifest, which pull requests are built and compared against."
                             + "\n# It builds nothing: something else builds production.");
-            text = swap(text, " *- run: dbt build .*\n( *#.*\n)*", "");
-            text = swap(text, " --target-path target/full .*\n.*\n *#.*", "");
+            text = replace(text, " *- run: dbt build .*\n( *#.*\n)*", "");
+            text = replace(text, " --target-path target/full .*\n.*\n *#.*", "");
         }
         return text.replace(WorkflowStep.ARTIFACT, names.artifact());
     }
 
     String pullRequestWithAction(Job job, String action) {
-        String text = swap(pullRequest(job), "(?s) *# With the GitHub App.*# With no server[^\n]*\n", "");
-        text = swap(text, " +target: ci\n", inputs(job));
+        String text = replace(pullRequest(job), "(?s) *# With the GitHub App.*# With no server[^\n]*\n", "");
+        text = replace(text, " +target: ci\n", inputs(job));
         JobTarget.SchemaVariable schema = job.target().schemaVariable().orElseThrow();
         String own = (schema.prefix().isEmpty() ? "pr_" : "") + "${{ env." + schema.name() + " }}";
-        return swap(swap(text, "pr-schemas: .*", "pr-schemas: " + own + "," + own + "_*"), NO_ACTION, action);
+        return replace(replace(text, "pr-schemas: .*", "pr-schemas: " + own + "," + own + "_*"), NO_ACTION, action);
     }
 
     String preview(Job job, String action) {
-        String text = swap(runningDbt(PREVIEW, job, Map.of()), " +target: prod\n", inputs(job));
-        return swap(swap(text, "group: " + PREVIEW, "group: " + PREVIEW + names.suffix()), NO_ACTION, action);
+        String text = replace(runningDbt(PREVIEW, job, Map.of()), " +target: prod\n", inputs(job));
+        return replace(replace(text, "group: " + PREVIEW, "group: " + PREVIEW + names.suffix()), NO_ACTION, action);
     }
 
     private String inputs(Job job) {
@@ -96,13 +96,13 @@ record WorkflowTemplates(String folder, String install, WorkflowNames names) {
     }
 
     String pullRequestForApp(Job job) {
-        String text = swap(pullRequest(job), "(?s)\n *# With no server.*", "");
-        text = swap(text, " *(# With the GitHub App|.*# for the dbt-diff action).*\n", "");
-        return swap(text, "(?m)(?<=^ {12})target/", inProject("target/"));
+        String text = replace(pullRequest(job), "(?s)\n *# With no server.*", "");
+        text = replace(text, " *(# With the GitHub App|.*# for the dbt-diff action).*\n", "");
+        return replace(text, "(?m)(?<=^ {12})target/", inProject("target/"));
     }
 
     private String pullRequest(Job job) {
-        return swap(forPullRequests(PULL_REQUEST, job, NUMBER), PRODUCTION + "\\.yml", names.productionFile())
+        return replace(forPullRequests(PULL_REQUEST, job, NUMBER), PRODUCTION + "\\.yml", names.productionFile())
                 .replace(WorkflowStep.ARTIFACT, names.artifact());
     }
 
@@ -111,18 +111,19 @@ record WorkflowTemplates(String folder, String install, WorkflowNames names) {
     }
 
     String approve(String fileName, String branch, String action) {
-        String text = swap(onBranch(titled(APPROVE), branch), APPROVE + "\\.yml", fileName);
+        String text = replace(onBranch(titled(APPROVE), branch), APPROVE + "\\.yml", fileName);
         if (!names.status().equals("dbt-diff")) {
-            text = swap(text, "gate: status", "name: " + YamlText.flow(names.status()) + "\n          gate: status");
+            text = replace(text, "gate: status", "name: " + YamlText.flow(names.status()) + "\n          gate: status");
         }
-        return swap(text, NO_ACTION, action);
+        return replace(text, NO_ACTION, action);
     }
 
     private String forPullRequests(String workflow, Job job, String number) {
         JobTarget.SchemaVariable schema = job.target().schemaVariable().orElseThrow();
         String text = runningDbt(workflow, job, Map.of(schema.name(), schema.prefix() + number));
-        text = swap(text, "--target ci\\b", "--target " + shellWord(job.target().name()));
-        return swap(text, "group: dbt-pr", "group: dbt-pr" + names.suffix());
+        text = replace(
+                text, "--target ci\\b", "--target " + shellWord(job.target().name()));
+        return replace(text, "group: dbt-pr", "group: dbt-pr" + names.suffix());
     }
 
     private String runningDbt(String workflow, Job job, Map<String, String> own) {
@@ -138,7 +139,7 @@ record WorkflowTemplates(String folder, String install, WorkflowNames names) {
         if (!variables.isEmpty()) {
             settings.put("env", variables);
         }
-        String text = swap(
+        String text = replace(
                 titled(workflow),
                 "(?m)^ {4}env:\n( {6}.*\n)+",
                 settings.isEmpty() ? "" : YamlText.block(settings, 4, 2));
@@ -147,14 +148,17 @@ record WorkflowTemplates(String folder, String install, WorkflowNames names) {
             steps += YamlText.block(List.of(job.signIn()), 6, 2);
             text = withIdentityToken(text);
         }
-        return swap(text, "run: pip install .*\n", steps);
+        return replace(text, "run: pip install .*\n", steps);
     }
 
-    /** A job's own permissions take the place of the workflow's. */
+    /**
+     * Adds {@code id-token: write}. A job's own permissions replace the workflow's, so {@code contents: read} is stated
+     * too.
+     */
     private static String withIdentityToken(String text) {
         String start = "    runs-on: ubuntu-latest\n";
         String permissions = start + "    permissions:\n      contents: read\n";
-        return swap(
+        return replace(
                 text,
                 text.contains(permissions) ? permissions : start,
                 permissions + "      id-token: write # to sign in to the warehouse\n");
@@ -162,7 +166,7 @@ record WorkflowTemplates(String folder, String install, WorkflowNames names) {
 
     private String titled(String workflow) {
         String text = workflow(workflow);
-        return swap(
+        return replace(
                 text,
                 "(?m)^name: .*",
                 find(text, "(?m)^name: .*").group() + names.suffix().replaceFirst("-", " for "));
@@ -172,9 +176,9 @@ record WorkflowTemplates(String folder, String install, WorkflowNames names) {
         return file("workflows/" + name + ".yml");
     }
 
-    /** GitHub reads the name as a pattern. */
+    /** Sets the branch that starts the workflow. GitHub reads its name as a pattern, so + and ! are escaped. */
     private static String onBranch(String text, String branch) {
-        return swap(
+        return replace(
                 text, "branches: \\[main]", "branches: " + YamlText.flow(List.of(branch.replaceAll("[+!]", "\\\\$0"))));
     }
 
@@ -186,7 +190,7 @@ record WorkflowTemplates(String folder, String install, WorkflowNames names) {
         return text.matches("[\\w./-]+") ? text : "'" + text.replace("'", "'\\''") + "'";
     }
 
-    private static String swap(String text, String pattern, String replacement) {
+    private static String replace(String text, String pattern, String replacement) {
         return find(text, pattern).replaceAll(Matcher.quoteReplacement(replacement));
     }
 

@@ -141,7 +141,10 @@ final class YamlEditor {
         insertBelow(end(previous), YamlText.block(List.of(value), margin, 2));
     }
 
-    /** Goes first under the mapping's key. A list's item starts on the line of its dash, so there it follows the name. */
+    /**
+     * Adds an entry at the top of a mapping. If the mapping is a list's item, which starts on the line of its dash, the
+     * entry follows its {@code name} instead.
+     */
     private void addEntry(YamlItem owner, YamlItem mapping, Map<Object, Object> entry) {
         if (mapping.children().isEmpty()) {
             insert(end(mapping) - 1, unbraced(entry));

@@ -36,10 +36,11 @@ final class BigQueryCiProfile {
 
     static final CiProfile PROFILE = CiProfile.of(
                     WITH_A_KEY, "project|database", "location", "execution_project", "maximum_bytes_billed")
-            .advising("The `client_email` and `private_key` secrets are fields of a service account's JSON key. If your"
-                    + " organization forbids keys, give your own target `method: oauth` before you run init, and it sets"
-                    + " up workload identity federation.")
-            .offering(FEDERATION);
+            .withAdvice(
+                    "The `client_email` and `private_key` secrets are fields of a service account's JSON key. If your"
+                            + " organization forbids keys, give your own target `method: oauth` before you run init, and it sets"
+                            + " up workload identity federation.")
+            .withFederation(FEDERATION);
 
     private BigQueryCiProfile() {}
 }

@@ -143,7 +143,7 @@ public final class BigQueryWarehouse implements SupportedWarehouse {
     }
 
     @Override
-    public List<String> leakyLoggers() {
+    public List<String> loggersThatLeakSecrets() {
         return List.of("com.google.api.client", "com.google.auth");
     }
 

@@ -47,7 +47,7 @@ final class DatabricksProfile {
         return profile.workspace.at(httpPath, "`http_path`");
     }
 
-    /** In dbt's order. */
+    /** Picks the way to sign in, in dbt's order of precedence. */
     private void signIn(Function<String, Path> files) {
         if (output.word("token").isPresent()) {
             workspace.signInWithToken();
@@ -77,12 +77,12 @@ final class DatabricksProfile {
             client("azure_client_id", "azure_client_secret").set("AzureTenantId", AzureTenant.of(workspace, output));
         } else if (secret.isPresent()) {
             client("client_id", "client_secret");
-            // Databricks' own secrets start so. On Azure, dbt takes any other for one of Entra ID's.
+            // Databricks' own secrets start with "dose". On Azure, dbt takes any other secret for Entra ID's.
             if (AzureTenant.hosts(workspace) && !secret.get().startsWith("dose")) {
                 properties.set("AzureTenantId", AzureTenant.of(workspace, output));
             }
         } else {
-            // The cache spares a window for each model. Only this run knows the passphrase.
+            // The token cache avoids opening a browser window for each model. Only this run knows its passphrase.
             flow(BROWSER).copy("OAuth2ClientId", "client_id").set("TokenCachePassPhrase", UUID.randomUUID());
         }
     }
@@ -101,7 +101,7 @@ final class DatabricksProfile {
         }
     }
 
-    /** They often say whose bill a query is on. */
+    /** Passes on the profile's query tags, which are often used to attribute costs. */
     private void tags(String json) {
         JsonNode tags;
         try {

@@ -26,7 +26,8 @@ final class DatabricksProxy {
         Map<String, String> properties = new HashMap<>(settings.properties());
         int port = address.group(2) == null ? 443 : Integer.parseInt(address.group(2));
         if (OutboundProxy.bypassed(address.group(1), port, variables)) {
-            // The exception may come from a .env file, which a later look at the process's variables would miss.
+            // Set explicitly, since NO_PROXY may come from a .env file, which a later look at the process's variables
+            // would miss.
             properties.put("UseProxy", "0");
         } else {
             OutboundProxy.named(settings.mentions("\\bssl=0") ? "http" : "https", variables)
@@ -47,7 +48,7 @@ final class DatabricksProxy {
             properties.put("ProxyUID", proxy.user());
             properties.put("ProxyPWD", Objects.toString(proxy.password(), ""));
         }
-        // Entra ID's sign-in is on another host, which may be excepted where the workspace is not.
+        // Entra ID's sign-in is on another host, which NO_PROXY may list although it does not list the workspace.
         String names = OutboundProxy.exceptions(variables).stream()
                 .filter(entry -> entry.matches("[\\w.-]+"))
                 .map(entry -> "*" + entry)

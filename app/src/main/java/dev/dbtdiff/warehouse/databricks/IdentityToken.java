@@ -15,7 +15,10 @@ import java.util.regex.Pattern;
 final class IdentityToken {
     static final String PROPERTY = "Auth_AccessToken";
 
-    /** A connection property of our own. Such a file is rewritten before its token expires. */
+    /**
+     * A connection property of our own: the token's file. It is read at each sign-in, since it is rewritten before its
+     * token expires.
+     */
     private static final String FILE = "oidc_token_filepath";
 
     private static final Pattern JWT = Pattern.compile("[\\w-]+\\.[\\w-]+\\.[\\w-]+");

@@ -20,7 +20,10 @@ import java.util.Set;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** dbt-spark, where it builds on Databricks. dbt-databricks extends it, there as here. */
+/**
+ * dbt-spark, where it builds on Databricks. {@link DatabricksWarehouse} extends it, as dbt-databricks extends
+ * dbt-spark.
+ */
 public sealed class SparkWarehouse implements SupportedWarehouse permits DatabricksWarehouse {
 
     @Override
@@ -45,7 +48,6 @@ public sealed class SparkWarehouse implements SupportedWarehouse permits Databri
         return "jdbc:databricks:";
     }
 
-    /** A runner has no ODBC driver. */
     @Override
     public SeedRules seedRules() {
         return new SeedRules(
@@ -64,13 +66,14 @@ public sealed class SparkWarehouse implements SupportedWarehouse permits Databri
 
     @Override
     public CiProfile ciProfile() {
+        // The method is http, since a GitHub runner has no ODBC driver.
         return CiProfile.of(
                         "{method: http, host: , cluster: , token: }",
                         "host",
                         "cluster",
                         "organization",
                         "server_side_parameters")
-                .advising(
+                .withAdvice(
                         "This target needs `dbt-spark[PyHive]` and a cluster. For a SQL warehouse, use dbt-databricks.");
     }
 
@@ -115,7 +118,7 @@ public sealed class SparkWarehouse implements SupportedWarehouse permits Databri
     }
 
     @Override
-    public List<String> leakyLoggers() {
+    public List<String> loggersThatLeakSecrets() {
         return List.of("com.databricks");
     }
 

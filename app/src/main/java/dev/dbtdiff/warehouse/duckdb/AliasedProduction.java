@@ -51,7 +51,9 @@ sealed class AliasedProduction implements Warehouse {
         return warehouse.profile(source, options, control);
     }
 
-    /** It is not told whose the source is, so it looks in both files. */
+    /**
+     * The caller does not say which side the source is on, so this tries the name as given, and then production's file.
+     */
     @Override
     public List<Column> columns(Source source, DiffOptions options, QueryControl control) {
         try {

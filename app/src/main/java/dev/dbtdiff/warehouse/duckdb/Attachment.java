@@ -1,7 +1,7 @@
 package dev.dbtdiff.warehouse.duckdb;
 
-import static dev.dbtdiff.warehouse.duckdb.DuckDbText.identifier;
-import static dev.dbtdiff.warehouse.duckdb.DuckDbText.literal;
+import static dev.dbtdiff.warehouse.duckdb.DuckDbQuoting.identifier;
+import static dev.dbtdiff.warehouse.duckdb.DuckDbQuoting.literal;
 
 import dev.dbtdiff.warehouse.Fields;
 import java.nio.file.Path;
@@ -31,7 +31,7 @@ record Attachment(Fields fields, DatabasePath path, Optional<String> alias, Map<
         return new Attachment(
                 database,
                 new DatabasePath(database.required("path")),
-                database.word("alias").map(DuckDbText::unquoted),
+                database.word("alias").map(DuckDbQuoting::unquoted),
                 options);
     }
 
@@ -54,7 +54,7 @@ record Attachment(Fields fields, DatabasePath path, Optional<String> alias, Map<
                         .forEach(name -> given.word(name)
                                 .filter(value -> !value.equalsIgnoreCase("false"))
                                 .ifPresent(value ->
-                                        options.put(name.toLowerCase(Locale.ROOT), DuckDbText.unquoted(value)))));
+                                        options.put(name.toLowerCase(Locale.ROOT), DuckDbQuoting.unquoted(value)))));
         options.keySet().removeAll(List.of("read_only", "readonly", "read_write", "readwrite"));
         return options;
     }
@@ -63,12 +63,12 @@ record Attachment(Fields fields, DatabasePath path, Optional<String> alias, Map<
         return alias.orElseGet(path::catalog);
     }
 
-    /** The path of any other type is a connection string. */
+    /** Whether the path names a file. For other types of database it is a connection string. */
     boolean isStoredInAFile() {
         return options.getOrDefault("type", "duckdb").matches("(?i)duckdb|sqlite");
     }
 
-    /** It is read-only, whatever the profile says. */
+    /** The ATTACH statement. It attaches read-only whatever the profile says, unless the database is in memory. */
     String sql(Function<String, Path> files) {
         List<String> clauses = new ArrayList<>();
         options.forEach((name, value) -> clauses.add(identifier(name) + " "

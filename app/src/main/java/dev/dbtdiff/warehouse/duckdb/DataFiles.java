@@ -10,7 +10,10 @@ import java.util.Optional;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** A view names its files from where dbt ran, which need not be where dbt-diff runs. */
+/**
+ * Lets DuckDB find the data files that views read. A view names them relative to where dbt ran, which need not be where
+ * dbt-diff runs.
+ */
 final class DataFiles {
     /** A string that could name a file: on one line, with a dot before its last letters. */
     private static final Pattern FILE_NAME = Pattern.compile("'([^'\\r\\n]{1,500}?\\.\\w{1,10})'");
@@ -32,7 +35,7 @@ final class DataFiles {
         if (dbtRanHere || isSame(here, project)) {
             return Optional.empty();
         }
-        refuseTwins(context, here, project);
+        rejectAmbiguousFiles(context, here, project);
         // The list has no way to write a comma. Without the folder, a file in it is reported as not found.
         return Stream.of(project, here)
                 .limit(relativeDatabase.isPresent() ? 1 : 2)
@@ -41,8 +44,11 @@ final class DataFiles {
                 .reduce((first, second) -> first + "," + second);
     }
 
-    /** DuckDB looks in the working directory before its search path, and Java cannot leave that directory. */
-    private static void refuseTwins(ProjectContext context, Path here, Path project) {
+    /**
+     * Fails if a model's file is in both folders. DuckDB looks in the working directory before its search path, and
+     * Java cannot change that directory.
+     */
+    private static void rejectAmbiguousFiles(ProjectContext context, Path here, Path project) {
         context.reads()
                 .sql()
                 .get()

@@ -39,7 +39,7 @@ record DatabasePath(String text) {
         return inMemory() ? "memory" : name.isEmpty() && onMotherDuck() ? "my_db" : name;
     }
 
-    /** Those that follow the name of a MotherDuck database. */
+    /** The parameters that follow the name of a MotherDuck database. */
     Map<String, String> parameters() {
         return Stream.of(text.substring(withoutParameters().length()).split("[?&]", -1))
                 .map(parameter -> parameter.split("=", 2))
@@ -70,7 +70,7 @@ record DatabasePath(String text) {
         if (local.group(1).isEmpty()) {
             throw owner.problem("there is no database at " + file + ". Run `dbt build` first, or correct `path`");
         }
-        // After ducklake: it may be the name of a secret.
+        // What follows "ducklake:" may be the name of a secret, and not a file.
         return text;
     }
 }

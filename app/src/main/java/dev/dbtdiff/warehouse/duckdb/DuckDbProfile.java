@@ -1,7 +1,7 @@
 package dev.dbtdiff.warehouse.duckdb;
 
-import static dev.dbtdiff.warehouse.duckdb.DuckDbText.identifier;
-import static dev.dbtdiff.warehouse.duckdb.DuckDbText.literal;
+import static dev.dbtdiff.warehouse.duckdb.DuckDbQuoting.identifier;
+import static dev.dbtdiff.warehouse.duckdb.DuckDbQuoting.literal;
 
 import dev.dbtdiff.core.Warehouses;
 import dev.dbtdiff.warehouse.ConnectionSettings;
@@ -21,7 +21,7 @@ import java.util.stream.Stream;
 
 /** dbt-duckdb's fields as a URL, and as the statements that prepare a session, in dbt's order. */
 final class DuckDbProfile {
-    private static final Set<String> NAME_FOLDERS =
+    private static final Set<String> FOLDER_OPTIONS =
             Set.of("file_search_path", "extension_directory", "secret_directory");
 
     /** MotherDuck takes these only before it is first used. The last one locks the others. */
@@ -88,15 +88,15 @@ final class DuckDbProfile {
                 if (given.holdsList(name)) {
                     options.put(name, literals(given.texts(name)));
                 } else {
-                    given.text(name).ifPresent(value -> options.put(name, withFoldersFound(name, value)));
+                    given.text(name).ifPresent(value -> options.put(name, withFoldersResolved(name, value)));
                 }
             }
         });
         return options;
     }
 
-    private String withFoldersFound(String option, String value) {
-        return NAME_FOLDERS.contains(option.toLowerCase(Locale.ROOT))
+    private String withFoldersResolved(String option, String value) {
+        return FOLDER_OPTIONS.contains(option.toLowerCase(Locale.ROOT))
                 ? Stream.of(value.split(",", -1))
                         .map(folder -> folder.contains("://")
                                 ? folder
@@ -105,7 +105,7 @@ final class DuckDbProfile {
                 : value;
     }
 
-    /** Moves them out of the settings. Each may be spelt without its prefix. */
+    /** Collects MotherDuck's options, and removes them from the settings. Each may be spelt without its prefix. */
     private Map<String, String> takeMotherDuckOptions(Map<String, String> settings) {
         Map<String, String> given = new LinkedHashMap<>();
         Attachment.all(output).forEach(database -> given.putAll(database.path().parameters()));
@@ -132,7 +132,7 @@ final class DuckDbProfile {
                 .flatMap(plugin -> plugin.mapping("config").stream());
     }
 
-    /** The one plugin whose work is plain SQL. */
+    /** The statements of dbt-duckdb's postgres plugin, the only plugin whose work is plain SQL. */
     private List<String> postgresPlugin(Fields config) {
         List<String> statements = new ArrayList<>(List.of("LOAD 'postgres'"));
         options(config, "settings").forEach((name, value) -> statements.add(set(name, value)));
@@ -156,13 +156,13 @@ final class DuckDbProfile {
         return statements;
     }
 
-    /** As dbt names it, since an attachment may refer to that. */
+    /** The name that dbt gives a secret that has none, since an attachment may refer to it. */
     private static String unnamed(int index) {
         return "_dbt_secret_" + (index + 1);
     }
 
     private static String createSecret(String name, String options) {
-        return "CREATE TEMPORARY SECRET IF NOT EXISTS " + DuckDbText.pastedName(name) + " (" + options + ")";
+        return "CREATE TEMPORARY SECRET IF NOT EXISTS " + DuckDbQuoting.pastedName(name) + " (" + options + ")";
     }
 
     private static String secretValue(Fields secret, String name) {
@@ -206,6 +206,6 @@ final class DuckDbProfile {
     }
 
     private static String literals(List<String> values) {
-        return values.stream().map(DuckDbText::literal).toList().toString();
+        return values.stream().map(DuckDbQuoting::literal).toList().toString();
     }
 }

@@ -61,7 +61,7 @@ public final class DuckDbWarehouse implements SupportedWarehouse {
                 Syntax.Rule.USING_KEEPS_PLACE);
     }
 
-    /** dbt's connections all belong to one database in its own process. */
+    /** A hook's SET reaches every model, since dbt's connections all belong to one database in its own process. */
     @Override
     public Set<String> globalSettings() {
         return Set.of(
@@ -98,7 +98,7 @@ public final class DuckDbWarehouse implements SupportedWarehouse {
     }
 
     private static String is(String column, RelationName.Part name) {
-        return "lower(" + column + ") = lower('" + name.text().replace("'", "''") + "')";
+        return "lower(" + column + ") = lower(" + DuckDbQuoting.literal(name.text()) + ")";
     }
 
     @Override
@@ -109,7 +109,7 @@ public final class DuckDbWarehouse implements SupportedWarehouse {
     @Override
     public CiProfile ciProfile() {
         return CiProfile.of("{path: }")
-                .advising(
+                .withAdvice(
                         "A DuckDB file does not outlive its job, and a pull request's job needs production's tables. Unless the database is in MotherDuck, add a step that stores the file to the production workflow, and one that fetches it to the pull request's.");
     }
 
@@ -138,7 +138,7 @@ public final class DuckDbWarehouse implements SupportedWarehouse {
             DataFiles.searchPath(context).ifPresent(folders -> properties.put("file_search_path", folders));
         }
         context.target().map(target -> new ProductionFiles(target, context)).ifPresent(production -> {
-            // They go first, since the profile's settings may end by forbidding access to files.
+            // The attachments go first, since the profile's settings may end by forbidding access to files.
             production
                     .attachments()
                     .forEach(attach ->
@@ -148,7 +148,7 @@ public final class DuckDbWarehouse implements SupportedWarehouse {
         return new ConnectionSettings(settings.url(), properties);
     }
 
-    /** dbt's DuckDB takes the machine's. */
+    /** The machine's time zone, which dbt's DuckDB uses. */
     private static String timeZone(DbtEnvironment environment) {
         String named = environment.variables().getOrDefault("TZ", "").replaceFirst("^:?(.*/zoneinfo/)?", "");
         return ZoneId.getAvailableZoneIds().contains(named)
@@ -200,12 +200,12 @@ public final class DuckDbWarehouse implements SupportedWarehouse {
         return new ConnectionSettings(settings.url(), properties);
     }
 
-    /** Unpacking its library takes about a second. */
     @Override
     public boolean isLockedByDbt() {
         return true;
     }
 
+    /** Unpacking DuckDB's native library takes about a second. */
     @Override
     public void warmUp() {
         new Thread(DuckDbWarehouse::load, "load-duckdb").start();

@@ -48,21 +48,21 @@ final class ProductionFiles {
         }
         Stream.concat(context.reads().built().stream(), context.reads().sources().stream())
                 .flatMap(name -> name.database().stream())
-                .map(ProductionFiles::folded)
+                .map(ProductionFiles::lowerCase)
                 .distinct()
-                .forEach(this::reach);
+                .forEach(this::makeReadable);
     }
 
     List<String> attachments() {
         return statements;
     }
 
-    /** For each of production's databases that cannot have its own name here, the name that it has. */
+    /** The alias of each of production's databases that cannot be attached under its own name. */
     Map<String, String> aliases() {
         return aliases;
     }
 
-    private void reach(String catalog) {
+    private void makeReadable(String catalog) {
         boolean taken = own.stream().anyMatch(database -> database.catalog().equals(catalog));
         List<Opened> named = Stream.concat(own.stream(), others.stream())
                 .filter(database -> database.catalog().equals(catalog))
@@ -91,12 +91,12 @@ final class ProductionFiles {
     /** A manifest does not name its target, but its schemas are the target's, some with a suffix. */
     private boolean isBuiltByProduction(Opened database) {
         return context.reads().built().stream()
-                .filter(name -> name.database().map(ProductionFiles::folded).equals(Optional.of(database.catalog())))
+                .filter(name -> name.database().map(ProductionFiles::lowerCase).equals(Optional.of(database.catalog())))
                 .flatMap(name -> name.schema().stream())
-                .anyMatch(schema -> (folded(schema) + "_").startsWith(database.schema() + "_"));
+                .anyMatch(schema -> (lowerCase(schema) + "_").startsWith(database.schema() + "_"));
     }
 
-    /** Nothing is guessed where targets disagree. */
+    /** The database, if all the candidates are one and the same file. Nothing is guessed where targets disagree. */
     private static Optional<Opened> onlyFile(Stream<Opened> candidates) {
         List<Opened> all = candidates.toList();
         return all.stream().map(Opened::file).distinct().count() == 1
@@ -129,7 +129,7 @@ final class ProductionFiles {
         }
     }
 
-    private static String folded(RelationName.Part name) {
+    private static String lowerCase(RelationName.Part name) {
         return name.text().toLowerCase(Locale.ROOT);
     }
 }

@@ -25,7 +25,10 @@ final class InheritedSession {
 
     private InheritedSession() {}
 
-    /** Leaves the settings as they are where the user's own sockets or Kerberos would hide the start-up message. */
+    /**
+     * Installs the socket factories that remove the driver's time zone, and restores the stored date order. It does
+     * nothing where the user's own socket factory or Kerberos would hide the start-up message.
+     */
     static ConnectionSettings of(ConnectionSettings settings) {
         if (settings.mentions("\\bsocketFactory=|\\bgssEncMode=(prefer|require)")) {
             return settings;

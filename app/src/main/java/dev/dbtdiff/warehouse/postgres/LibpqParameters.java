@@ -57,7 +57,7 @@ final class LibpqParameters {
                         + "`, which no service file defines. Add it to ~/.pg_service.conf, or unset PGSERVICE"));
     }
 
-    /** Where a parameter stands twice, the first counts. */
+    /** A service's parameters. Where one is given twice, the first counts. */
     private static Optional<Map<String, String>> section(String text, String name) {
         List<String> lines = text.lines()
                 .map(String::strip)

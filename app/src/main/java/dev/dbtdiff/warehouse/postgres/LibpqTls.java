@@ -39,7 +39,7 @@ final class LibpqTls {
         return context.getSocketFactory();
     }
 
-    /** A certificate that is not there is no error: the server may not ask for one. */
+    /** The client certificate. A missing one is no error, since the server may not ask for it. */
     private KeyManager[] identity() throws IOException, GeneralSecurityException {
         Path certificate = Path.of(properties.getProperty("sslcert"));
         if (!Files.isRegularFile(certificate) || "disable".equals(properties.getProperty("sslcertmode"))) {

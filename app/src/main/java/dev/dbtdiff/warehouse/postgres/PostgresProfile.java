@@ -24,7 +24,7 @@ final class PostgresProfile {
     private static final int DEFAULT_PORT = 5432;
     private static final int DEFAULT_CONNECT_SECONDS = 10;
 
-    /** For loading the classes of TLS, which counts towards the driver's limit. */
+    /** Extra time for loading the TLS classes, which counts towards the driver's login timeout. */
     private static final int WARM_UP_SECONDS = 10;
 
     private static final String LOCALHOST = "localhost";
@@ -73,8 +73,8 @@ final class PostgresProfile {
         } else {
             tls();
         }
-        patience(hosts.size());
-        choiceOfHost();
+        timeouts(hosts.size());
+        hostSelection();
         session();
         return properties.at("jdbc:postgresql://"
                 + hosts.stream()
@@ -83,7 +83,7 @@ final class PostgresProfile {
                 + "/" + URLEncoder.encode(database, UTF_8));
     }
 
-    /** An empty one stands for the default socket. */
+    /** The hosts that the profile or libpq's variables name. An empty name stands for the default socket. */
     private List<String> namedHosts() {
         String hosts = output.has("host")
                 ? output.word("host").orElse("")
@@ -124,7 +124,10 @@ final class PostgresProfile {
         return host.isEmpty() || host.startsWith("/") || host.startsWith("@");
     }
 
-    /** dbt always passes a password, so an empty one sends libpq past PGPASSWORD to the password file. */
+    /**
+     * dbt always passes the profile's password to libpq, so an empty one skips PGPASSWORD and goes on to the password
+     * file.
+     */
     private Optional<String> password(List<String> hosts, int port, String database, String user) {
         boolean given = output.has("password") || output.has("pass");
         return output.text("password", "pass")
@@ -163,7 +166,7 @@ final class PostgresProfile {
         return files.apply(given.orElse("~/.postgresql/" + byDefault));
     }
 
-    private void patience(int hosts) {
+    private void timeouts(int hosts) {
         int seconds = output.number("connect_timeout").orElse(DEFAULT_CONNECT_SECONDS);
         int bounded = Math.min(seconds, Integer.MAX_VALUE / 1000);
         properties
@@ -177,7 +180,7 @@ final class PostgresProfile {
                 .ifPresent(idle -> properties.set(PostgresSockets.IDLE_SECONDS, idle));
     }
 
-    private void choiceOfHost() {
+    private void hostSelection() {
         libpq.inherited("target_session_attrs")
                 .ifPresent(wanted -> properties.set(
                         "targetServerType",

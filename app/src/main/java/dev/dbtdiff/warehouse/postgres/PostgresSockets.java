@@ -46,7 +46,10 @@ public final class PostgresSockets extends SocketFactory {
     }
 
     private final class TcpSocket extends Socket {
-        /** The driver tries only a name's first address. A socket cannot connect twice, so the others are probed. */
+        /**
+         * The driver tries only a host's first address, where libpq tries all. A socket cannot connect twice, so this
+         * probes for one that listens.
+         */
         @Override
         public void connect(SocketAddress endpoint, int timeout) throws IOException {
             InetSocketAddress named = (InetSocketAddress) endpoint;

@@ -32,7 +32,7 @@ public final class PostgresTls extends WrappedFactory {
         return new FilteredTlsSocket((SSLSocket) super.createSocket(plain, host, port, autoClose));
     }
 
-    /** What only a JDBC URL can ask for, such as a key store, stays with the driver. */
+    /** Reads keys as libpq does, but leaves to the driver what only a JDBC URL can ask for, such as a key store. */
     private SSLSocketFactory choose() throws IOException, GeneralSecurityException, PSQLException {
         String given = properties.getProperty(InheritedSession.GIVEN_TLS_FACTORY);
         boolean keyFile = properties.getProperty("sslcert") != null

@@ -56,7 +56,7 @@ public final class PostgresWarehouse implements SupportedWarehouse {
     }
 
     @Override
-    public List<String> leakyLoggers() {
+    public List<String> loggersThatLeakSecrets() {
         return List.of("org.postgresql.Driver", "org.postgresql.util", "org.postgresql.ssl");
     }
 
@@ -70,7 +70,7 @@ public final class PostgresWarehouse implements SupportedWarehouse {
         return InheritedSession.of(settings);
     }
 
-    /** The service reads dbt's views, too. */
+    /** The service needs dbt's session settings too, since they decide what a view gives. */
     @Override
     public ConnectionSettings sandboxed(ConnectionSettings settings) {
         return InheritedSession.of(settings);

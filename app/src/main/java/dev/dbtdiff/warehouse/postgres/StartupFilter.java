@@ -12,7 +12,10 @@ import java.nio.ByteBuffer;
  * sent, only a superuser can learn which one the server would have given.
  */
 final class StartupFilter extends FilterOutputStream {
-    /** Its length, then the protocol's major and minor version. Names and values follow, each ended by a zero. */
+    /**
+     * The bytes for the message's length and the protocol's major and minor version. Names and values follow, each
+     * ended by a zero.
+     */
     private static final int HEADER = 8;
 
     private static final int MAJOR_VERSION = 3;

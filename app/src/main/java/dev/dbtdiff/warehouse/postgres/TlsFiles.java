@@ -65,7 +65,7 @@ final class TlsFiles {
                 .findFirst()
                 .orElseThrow(() -> new IOException(file + " holds no private key in PEM or DER form."));
         return new JcaPEMKeyConverter()
-                // Java's TLS knows such a key by no other name.
+                // Bouncy Castle calls this algorithm ECDSA, and Java's TLS knows it only as EC.
                 .setAlgorithmMapping(X9ObjectIdentifiers.id_ecPublicKey, "EC")
                 .getPrivateKey(decrypted(key, file, password));
     }
@@ -124,7 +124,7 @@ final class TlsFiles {
                 .formatted(label, Base64.getMimeEncoder().encodeToString(bytes.getBytes(ISO_8859_1)), label);
     }
 
-    /** Each byte as one character. */
+    /** Reads each byte as one character, so that a binary file survives. */
     private static String read(Path file) throws IOException {
         if (!Files.isRegularFile(file) || !Files.isReadable(file)) {
             throw new IOException("There is no readable file at " + file + ".");

@@ -46,7 +46,7 @@ final class RedshiftProfile {
                         .copyNumber("listen_port", "idp_listen_port")
                         .copyNumber("idp_response_timeout", "idp_response_timeout");
             case "oauth_token_identity_center" ->
-                IdentityTokens.describe(
+                IdentityCenterTokens.describe(
                         output.mapping("token_endpoint")
                                 .orElseThrow(() -> output.problem("`token_endpoint` is missing. Add it")),
                         properties
@@ -118,7 +118,8 @@ final class RedshiftProfile {
     }
 
     private DriverProperties iam(boolean hasKeys) {
-        // Python's name for the variable is not Java's. One of AWS's own hosts names its region.
+        // Python's SDK reads AWS_DEFAULT_REGION, and Java's does not. It is not needed for an amazonaws.com host, which
+        // names its region.
         output.word("region")
                 .or(() -> output.variable("AWS_DEFAULT_REGION").filter(unused -> !host.contains(".amazonaws.com")))
                 .ifPresent(region -> properties.set("Region", region));

@@ -73,7 +73,7 @@ public final class RedshiftWarehouse implements SupportedWarehouse {
     }
 
     @Override
-    public List<String> leakyLoggers() {
+    public List<String> loggersThatLeakSecrets() {
         return List.of("com.amazon.redshift");
     }
 
@@ -84,10 +84,10 @@ public final class RedshiftWarehouse implements SupportedWarehouse {
 
     @Override
     public Warehouse connect(ConnectionSettings settings) {
-        if (IdentityTokens.areNeeded(settings)) {
-            return Warehouses.connect(settings.url(), new IdentityTokens(settings)::properties);
+        if (IdentityCenterTokens.areNeeded(settings)) {
+            return Warehouses.connect(settings.url(), new IdentityCenterTokens(settings)::properties);
         }
-        // The test keeps the AWS classes from being loaded for a plain sign-in.
+        // The URL is checked first, so that a plain sign-in loads no AWS class.
         Optional<ServerlessSignIn> serverless;
         try {
             serverless =

@@ -27,7 +27,10 @@ final class ExtraCertificates {
 
     private ExtraCertificates() {}
 
-    /** A file that is absent is left to fail the handshake, if it was needed at all. */
+    /**
+     * Adds the bundle's certificates to the trust store. A missing file is ignored: if it was needed, the handshake
+     * will fail.
+     */
     static synchronized void trust(Path bundle) {
         if (!Files.isRegularFile(bundle)) {
             return;

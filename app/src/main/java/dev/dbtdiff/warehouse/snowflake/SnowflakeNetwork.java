@@ -32,7 +32,8 @@ final class SnowflakeNetwork {
         if (!decided && address.lookingAt()) {
             int port = address.group(2) == null ? 443 : Integer.parseInt(address.group(2));
             if (OutboundProxy.bypassed(address.group(1), port, variables)) {
-                // Said aloud, since the exception may come from a .env file that a later look would miss.
+                // Set explicitly, since NO_PROXY may come from a .env file, which a later look at the process's
+                // variables would miss.
                 properties.put("useProxy", "false");
             } else {
                 given.or(() -> OutboundProxy.named(scheme, variables))
@@ -59,7 +60,7 @@ final class SnowflakeNetwork {
             properties.put(
                     "proxyPassword", Optional.ofNullable(proxy.password()).orElse(""));
         }
-        // Large results come from the cloud's storage, which may be excepted where the account is not.
+        // Large results come from cloud storage, which NO_PROXY may list although it does not list the account.
         String names = exceptions.stream()
                 .filter(entry -> entry.matches("[\\w.-]+"))
                 .map(entry -> "*" + entry)

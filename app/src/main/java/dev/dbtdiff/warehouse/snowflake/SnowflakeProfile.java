@@ -155,7 +155,10 @@ final class SnowflakeProfile {
         }
     }
 
-    /** With a client's credentials beside it, dbt takes the token for a refresh token. */
+    /**
+     * The OAuth access token. If the profile also has a client's id and secret, dbt takes its `token` for a refresh
+     * token.
+     */
     private String accessToken() {
         String token = output.required("token", "refresh_token");
         if (output.word("oauth_client_id", "oauth_client_secret").isEmpty()) {

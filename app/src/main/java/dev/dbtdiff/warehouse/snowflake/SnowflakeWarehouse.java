@@ -98,7 +98,7 @@ public final class SnowflakeWarehouse implements SupportedWarehouse {
     }
 
     @Override
-    public List<String> leakyLoggers() {
+    public List<String> loggersThatLeakSecrets() {
         return List.of("net.snowflake");
     }
 

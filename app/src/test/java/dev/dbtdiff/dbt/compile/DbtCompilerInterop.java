@@ -46,7 +46,7 @@ class DbtCompilerInterop {
                 Stream.of(names).map(name -> "model.shop." + name).collect(Collectors.toSet()));
     }
 
-    private static String sql(Compiled side, String model) {
+    private static String sql(CompiledProject side, String model) {
         return new Project(side.manifest())
                 .compiled("model.shop." + model)
                 .orElse("not compiled")
@@ -85,7 +85,7 @@ class DbtCompilerInterop {
         String before = sh(listing);
 
         try (DbtCompiler compiler = compiler("prod")) {
-            Sides<Compiled> sides = compiler.compile(compiler.parse("main"), models("sum", "fresh", "a,b"));
+            Sides<CompiledProject> sides = compiler.compile(compiler.parse("main"), models("sum", "fresh", "a,b"));
 
             assertThat(sql(sides.base(), "sum")).isEqualTo("1 10 100 north 3");
             assertThat(sql(sides.head(), "sum")).isEqualTo("2 20 100 north 3");
@@ -100,7 +100,7 @@ class DbtCompilerInterop {
         steps.clear();
         try (DbtCompiler compiler = compiler("prod")) {
             Sides<ParsedProject> parsed = compiler.parse("main");
-            Sides<Compiled> sides = compiler.compile(parsed, models("sum"));
+            Sides<CompiledProject> sides = compiler.compile(parsed, models("sum"));
 
             assertThat(sql(sides.base(), "sum")).isEqualTo("1 10 100 north 3");
             assertThat(sql(sides.head(), "sum")).isEqualTo("1 20 100 north 3");
@@ -137,7 +137,7 @@ class DbtCompilerInterop {
 
         try (DbtCompiler compiler = compiler("prod")) {
             Sides<ParsedProject> parsed = compiler.parse("main");
-            Compiled head = compiler.compile(parsed, models("log", "parent", "pivot", "child", "writer"))
+            CompiledProject head = compiler.compile(parsed, models("log", "parent", "pivot", "child", "writer"))
                     .head();
 
             assertThat(head.failures()).containsOnlyKeys("model.shop.pivot", "model.shop.writer");

@@ -4,8 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.dbtdiff.config.ModelConfig;
 import dev.dbtdiff.core.DiffOptions;
+import dev.dbtdiff.dbt.project.NodeSettings;
 import dev.dbtdiff.dbt.project.Project;
 import dev.dbtdiff.manifest.Node;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 
 class KeysTest extends PlanFixture {
@@ -54,6 +56,19 @@ class KeysTest extends PlanFixture {
                 .configure("m", "unique_key: code");
 
         assertThat(key()).isEqualTo("unique_key [code]");
+    }
+
+    @Test
+    void aUniqueKeyIsSplitOnlyAtCommasOutsideBracketsAndQuotes() {
+        pr.model("m", "");
+        assertThat(uniqueKey("'id, coalesce(a, b)'")).containsExactly("id", "coalesce(a, b)");
+        assertThat(uniqueKey("\"a || ',' || b\"")).containsExactly("a || ',' || b");
+        assertThat(uniqueKey("['\"a,b\"', 'c, d']")).containsExactly("\"a,b\"", "c", "d");
+    }
+
+    private List<String> uniqueKey(String yaml) {
+        pr.configure("m", "unique_key: " + yaml);
+        return NodeSettings.uniqueKey(pr.manifest().nodes().get("model.p.m"));
     }
 
     @Test

@@ -61,7 +61,7 @@ class IamTest {
         try (FakeHttp provider = new FakeHttp()) {
             AtomicInteger issued = new AtomicInteger();
             provider.route("POST /", call -> json(200, Map.of("access_token", "t" + issued.incrementAndGet())));
-            IdentityTokens tokens = new IdentityTokens(new ConnectionSettings(
+            IdentityCenterTokens tokens = new IdentityCenterTokens(new ConnectionSettings(
                     "jdbc:redshift://dw.example.invalid/dw",
                     Map.of(
                             "token",

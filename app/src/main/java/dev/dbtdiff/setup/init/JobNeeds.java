@@ -14,13 +14,13 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** What the jobs that init writes need in order to run dbt: its packages, a profile, secrets and variables. */
-final class Jobs {
+final class JobNeeds {
     private final Findings found;
     private final List<EnvVariable> projectVariables;
     private final DbtInstall install;
     private final List<JobTarget> used = new ArrayList<>();
 
-    Jobs(Findings found) {
+    JobNeeds(Findings found) {
         this.found = found;
         this.projectVariables = found.project().variables();
         this.install = DbtInstall.choose(found);
@@ -30,7 +30,7 @@ final class Jobs {
         return install.command();
     }
 
-    /** Also records that a workflow relies on the target. */
+    /** How a job connects with the target. Also records that a workflow relies on that target. */
     WorkflowTemplates.Job with(JobTarget target) {
         if (!used.contains(target)) {
             used.add(target);
@@ -39,15 +39,18 @@ final class Jobs {
         Map<String, String> variables = new LinkedHashMap<>();
         needed(target).forEach(each -> variables.put(each.name(), expression(each.name())));
         return new WorkflowTemplates.Job(
-                target, Checkout.slashed(found.project().path(), folder), variables, signInStep(target));
+                target, Checkout.relativePath(found.project().path(), folder), variables, signInStep(target));
     }
 
     private String expression(String name) {
-        return "${{ " + (isPlain(name) ? "vars." : "secrets.") + name + " }}";
+        return "${{ " + (isRepositoryVariable(name) ? "vars." : "secrets.") + name + " }}";
     }
 
-    /** GitHub masks a secret's value wherever it stands in a log, so a schema's name must not be one. */
-    private boolean isPlain(String name) {
+    /**
+     * Whether the variable is stored as a plain repository variable. GitHub masks a secret's value wherever it stands
+     * in a log, so a schema's name must not be a secret.
+     */
+    private boolean isRepositoryVariable(String name) {
         List<EnvVariable> uses = Stream.concat(
                         Stream.of(found.targets().production(), found.targets().ci()), used.stream())
                 .flatMap(this::needed)
@@ -62,15 +65,17 @@ final class Jobs {
                 .warehouse()
                 .ciProfile()
                 .federation()
-                .filter(way -> way.reliedOnBy().test(target.fields()));
+                .filter(federation -> federation.reliedOnBy().test(target.fields()));
     }
 
     private Map<String, Object> signInStep(JobTarget target) {
         Map<String, Object> step = new LinkedHashMap<>();
-        federation(target).ifPresent(way -> {
+        federation(target).ifPresent(federation -> {
             Map<String, String> inputs = new LinkedHashMap<>();
-            way.inputs().forEach(input -> inputs.put(input.name(), "${{ vars." + variable(input, target) + " }}"));
-            step.put("uses", way.action());
+            federation
+                    .inputs()
+                    .forEach(input -> inputs.put(input.name(), "${{ vars." + variable(input, target) + " }}"));
+            step.put("uses", federation.action());
             step.put("with", inputs);
         });
         return step;
@@ -112,9 +117,10 @@ final class Jobs {
         Map<String, String> plain = new LinkedHashMap<>();
         for (JobTarget target : used) {
             needed(target)
-                    .forEach(each -> (isPlain(each.name()) ? plain : secrets).putIfAbsent(each.name(), each.use()));
+                    .forEach(each ->
+                            (isRepositoryVariable(each.name()) ? plain : secrets).putIfAbsent(each.name(), each.use()));
             federation(target).stream()
-                    .flatMap(way -> way.inputs().stream())
+                    .flatMap(federation -> federation.inputs().stream())
                     .forEach(input -> plain.putIfAbsent(variable(input, target), input.use()));
         }
         List<String> steps = new ArrayList<>();

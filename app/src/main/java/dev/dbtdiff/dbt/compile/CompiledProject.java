@@ -9,10 +9,10 @@ import java.util.stream.Collectors;
 /**
  * One version of the project, with the SQL of the nodes that were asked for.
  *
- * @param failures dbt's words on each node that has no SQL after all, by unique id; they may quote data
+ * @param failures dbt's error for each node that failed to compile, by unique id; it may quote data
  */
-public record Compiled(Manifest manifest, Map<String, String> failures) {
-    public Compiled {
+public record CompiledProject(Manifest manifest, Map<String, String> failures) {
+    public CompiledProject {
         failures = Map.copyOf(failures);
     }
 

@@ -12,7 +12,7 @@ import java.util.Objects;
 import java.util.concurrent.atomic.AtomicBoolean;
 
 /** Identity Center takes a token only once, so like dbt, this asks the identity provider for one at each sign-in. */
-final class IdentityTokens {
+final class IdentityCenterTokens {
     // Properties of our own. Those whose names end in "secret" are kept out of errors.
     private static final String URL = "token_endpoint_url";
     private static final String CLIENT = "token_endpoint_client_secret";
@@ -21,11 +21,14 @@ final class IdentityTokens {
     private final Map<String, String> settings;
     private final AtomicBoolean firstIsUnused = new AtomicBoolean(true);
 
-    IdentityTokens(ConnectionSettings settings) {
+    IdentityCenterTokens(ConnectionSettings settings) {
         this.settings = settings.properties();
     }
 
-    /** The first token is fetched now, so that a fault in the profile is told as one. */
+    /**
+     * Adds the token endpoint to the properties. The first token is fetched now, so that a mistake is reported as the
+     * profile's.
+     */
     static void describe(Fields endpoint, DriverProperties properties) {
         String type = endpoint.required("type");
         if (!type.matches("(?i)okta|entra")) {

@@ -1,8 +1,8 @@
 package dev.dbtdiff.warehouse.duckdb;
 
 /** Writes a profile's words into DuckDB's SQL. */
-final class DuckDbText {
-    private DuckDbText() {}
+final class DuckDbQuoting {
+    private DuckDbQuoting() {}
 
     static String literal(String text) {
         return "'" + text.replace("'", "''") + "'";
