@@ -43,6 +43,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Holds the boundaries that docs/architecture.md describes. */
 class ArchitectureTest {
@@ -107,7 +108,7 @@ class ArchitectureTest {
     private static String packageOf(JavaClass type) {
         String name = type.getPackageName().substring(ROOT.length());
         // The module sql-lineage shares its first name with the package that applies it to a dbt project.
-        return name.startsWith("lineage.internal") ? "sql" : name.replaceFirst("\\..*", "");
+        return name.startsWith("lineage") ? "sql" : name.replaceFirst("\\..*", "");
     }
 
     @Test
@@ -172,6 +173,18 @@ class ArchitectureTest {
                             .map(name -> INTERNAL + "." + name)
                             .toList());
         }
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"manifest", "core", "lineage"})
+    void noOtherModuleUsesALibrarysInternals(String library) {
+        noClasses()
+                .that()
+                .resideOutsideOfPackage(ROOT + library + "..")
+                .should()
+                .dependOnClassesThat()
+                .resideInAPackage(ROOT + library + "..internal..")
+                .check(PRODUCT);
     }
 
     @Test

@@ -23,7 +23,7 @@ import dev.dbtdiff.gate.verdict.NoticeCode;
 import dev.dbtdiff.gate.verdict.Report;
 import dev.dbtdiff.gate.verdict.Subject;
 import dev.dbtdiff.gate.verdict.Words;
-import dev.dbtdiff.lineage.internal.text.Syntax;
+import dev.dbtdiff.lineage.types.Syntax;
 import dev.dbtdiff.run.Billing;
 import dev.dbtdiff.run.explain.QueryMasks;
 import dev.dbtdiff.warehouse.SupportedWarehouse;

@@ -7,7 +7,7 @@ import dev.dbtdiff.gate.plan.PlanStep;
 import dev.dbtdiff.gate.plan.WhereGuard;
 import dev.dbtdiff.gate.verdict.Notice;
 import dev.dbtdiff.gate.verdict.NoticeCode;
-import dev.dbtdiff.lineage.internal.text.Syntax;
+import dev.dbtdiff.lineage.types.Syntax;
 import java.util.List;
 
 /** Holds a new filter against the real columns of each table that it would run on. */

@@ -2,7 +2,7 @@ package dev.dbtdiff.run;
 
 import dev.dbtdiff.config.UserFiles;
 import dev.dbtdiff.dbt.project.Project;
-import dev.dbtdiff.lineage.internal.text.Syntax;
+import dev.dbtdiff.lineage.types.Syntax;
 import dev.dbtdiff.manifest.Manifest;
 import dev.dbtdiff.manifest.Node;
 import dev.dbtdiff.warehouse.SeedRules;

@@ -11,7 +11,7 @@ import dev.dbtdiff.config.UserFiles;
 import dev.dbtdiff.deploy.Shell;
 import dev.dbtdiff.gate.plan.WhereGuard;
 import dev.dbtdiff.gate.verdict.NoticeCode;
-import dev.dbtdiff.lineage.internal.text.Syntax;
+import dev.dbtdiff.lineage.types.Syntax;
 import dev.dbtdiff.testing.ManualPage;
 import dev.dbtdiff.testing.Schemas;
 import dev.dbtdiff.testing.SketchProject;

@@ -6,7 +6,7 @@ import dev.dbtdiff.dbt.lineage.ColumnGraph;
 import dev.dbtdiff.dbt.lineage.NodeLineage;
 import dev.dbtdiff.dbt.lineage.ProjectLineage;
 import dev.dbtdiff.gate.verdict.Notice;
-import dev.dbtdiff.lineage.internal.trace.InputColumn;
+import dev.dbtdiff.lineage.types.InputColumn;
 import dev.dbtdiff.manifest.Node;
 import java.util.List;
 

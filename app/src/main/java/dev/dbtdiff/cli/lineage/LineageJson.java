@@ -4,7 +4,7 @@ import dev.dbtdiff.dbt.Graph;
 import dev.dbtdiff.dbt.lineage.ColumnGraph;
 import dev.dbtdiff.dbt.lineage.NodeLineage;
 import dev.dbtdiff.dbt.lineage.ProjectLineage;
-import dev.dbtdiff.lineage.internal.trace.InputColumn;
+import dev.dbtdiff.lineage.types.InputColumn;
 import dev.dbtdiff.manifest.Node;
 import java.io.PrintWriter;
 import java.util.ArrayList;

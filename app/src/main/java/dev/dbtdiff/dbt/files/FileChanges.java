@@ -2,7 +2,7 @@ package dev.dbtdiff.dbt.files;
 
 import dev.dbtdiff.dbt.project.ConditionalCode;
 import dev.dbtdiff.dbt.project.Project;
-import dev.dbtdiff.lineage.internal.text.SqlText;
+import dev.dbtdiff.lineage.SqlText;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;

@@ -8,7 +8,7 @@ import dev.dbtdiff.dbt.project.ConditionalCode;
 import dev.dbtdiff.dbt.project.Input;
 import dev.dbtdiff.dbt.project.Location;
 import dev.dbtdiff.dbt.project.Project;
-import dev.dbtdiff.lineage.internal.text.SqlText;
+import dev.dbtdiff.lineage.SqlText;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.LinkedHashMap;

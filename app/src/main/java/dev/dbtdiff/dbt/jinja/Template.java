@@ -1,10 +1,10 @@
 package dev.dbtdiff.dbt.jinja;
 
 import dev.dbtdiff.dbt.Digest;
-import dev.dbtdiff.lineage.internal.text.RelationIndex;
-import dev.dbtdiff.lineage.internal.text.SqlText;
-import dev.dbtdiff.lineage.internal.text.Syntax;
-import dev.dbtdiff.lineage.internal.text.UnreadableSql;
+import dev.dbtdiff.lineage.RelationIndex;
+import dev.dbtdiff.lineage.SqlText;
+import dev.dbtdiff.lineage.types.Syntax;
+import dev.dbtdiff.lineage.types.UnreadableSqlException;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashSet;
@@ -280,7 +280,7 @@ public final class Template {
                     .mapToLong(token -> TAGS.matcher(token.text()).results().count())
                     .sum();
             return outsideComments == tags ? text.digest(RelationIndex.of(List.of(), syntax), name -> name) : sql;
-        } catch (UnreadableSql e) {
+        } catch (UnreadableSqlException e) {
             return sql;
         }
     }

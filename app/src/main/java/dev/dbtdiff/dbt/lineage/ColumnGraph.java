@@ -2,7 +2,7 @@ package dev.dbtdiff.dbt.lineage;
 
 import dev.dbtdiff.dbt.Graph;
 import dev.dbtdiff.dbt.project.Project;
-import dev.dbtdiff.lineage.internal.trace.InputColumn;
+import dev.dbtdiff.lineage.types.InputColumn;
 import dev.dbtdiff.manifest.Node;
 import java.util.ArrayList;
 import java.util.HashMap;

@@ -1,6 +1,6 @@
 package dev.dbtdiff.dbt.lineage;
 
-import dev.dbtdiff.lineage.internal.trace.InputColumn;
+import dev.dbtdiff.lineage.types.InputColumn;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;

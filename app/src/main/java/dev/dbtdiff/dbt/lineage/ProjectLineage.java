@@ -1,9 +1,9 @@
 package dev.dbtdiff.dbt.lineage;
 
 import dev.dbtdiff.dbt.project.Project;
-import dev.dbtdiff.lineage.internal.trace.InputColumn;
-import dev.dbtdiff.lineage.internal.trace.Trace;
-import dev.dbtdiff.lineage.internal.trace.Tracer;
+import dev.dbtdiff.lineage.Trace;
+import dev.dbtdiff.lineage.Tracer;
+import dev.dbtdiff.lineage.types.InputColumn;
 import dev.dbtdiff.manifest.Node;
 import java.util.ArrayDeque;
 import java.util.Collection;
@@ -96,10 +96,10 @@ public final class ProjectLineage {
         return traceAlone(node, tracer::trace);
     }
 
-    /** As {@link Tracer#traceGenerously}: enough to say what an edit can reach, but not where a column comes from. */
+    /** As {@link Tracer#traceAllowingAmbiguity}: enough to say what an edit can reach, but not where a column comes from. */
     public Trace traceGenerously(Node node) {
         traceUnlistedParents(node);
-        return traceAlone(node, tracer::traceGenerously);
+        return traceAlone(node, tracer::traceAllowingAmbiguity);
     }
 
     /**
@@ -153,7 +153,7 @@ public final class ProjectLineage {
         if (trace instanceof Trace.Traced found) {
             found.columns().forEach((name, origin) -> columns.put(name, List.copyOf(origin.inputs())));
             return new NodeLineage(
-                    node.uniqueId(), columns, List.copyOf(found.rows().inputs()), found.gap());
+                    node.uniqueId(), columns, List.copyOf(found.rows().inputs()), found.whyIncomplete());
         }
         stored(node).orElse(List.of()).forEach(name -> columns.put(name, List.of()));
         return new NodeLineage(node.uniqueId(), columns, List.of(), Optional.of(((Trace.Unknown) trace).reason()));

@@ -5,8 +5,8 @@ import dev.dbtdiff.dbt.lineage.ProjectLineage;
 import dev.dbtdiff.dbt.project.NodeSettings;
 import dev.dbtdiff.dbt.project.Project;
 import dev.dbtdiff.dbt.project.RunContext;
-import dev.dbtdiff.lineage.internal.trace.Origin;
-import dev.dbtdiff.lineage.internal.trace.Trace;
+import dev.dbtdiff.lineage.Origin;
+import dev.dbtdiff.lineage.Trace;
 import dev.dbtdiff.manifest.Node;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -150,7 +150,7 @@ public final class MaskFlow {
         }
         return !secret.isEmpty() && side.trace(node) instanceof Trace.Traced traced
                 ? traced.columns().entrySet().stream()
-                        .filter(column -> secret.stream().anyMatch(column.getValue()::sharesAStepWith))
+                        .filter(column -> secret.stream().anyMatch(column.getValue()::sharesExpressionWith))
                         .map(column -> column.getKey())
                 : Stream.empty();
     }

@@ -1,6 +1,6 @@
 package dev.dbtdiff.dbt.masks;
 
-import dev.dbtdiff.lineage.internal.trace.InputColumn;
+import dev.dbtdiff.lineage.types.InputColumn;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;

@@ -1,11 +1,11 @@
 package dev.dbtdiff.dbt.masks;
 
 import dev.dbtdiff.dbt.project.Project;
-import dev.dbtdiff.lineage.internal.text.RelationIndex;
-import dev.dbtdiff.lineage.internal.text.SqlText;
-import dev.dbtdiff.lineage.internal.text.Syntax;
-import dev.dbtdiff.lineage.internal.text.Token;
-import dev.dbtdiff.lineage.internal.text.UnreadableSql;
+import dev.dbtdiff.lineage.RelationIndex;
+import dev.dbtdiff.lineage.SqlText;
+import dev.dbtdiff.lineage.types.Syntax;
+import dev.dbtdiff.lineage.types.Token;
+import dev.dbtdiff.lineage.types.UnreadableSqlException;
 import dev.dbtdiff.manifest.Node;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -139,7 +139,7 @@ final class TableNames {
         SqlText text;
         try {
             text = SqlText.of(sql, syntax);
-        } catch (UnreadableSql e) {
+        } catch (UnreadableSqlException e) {
             return inText(sql);
         }
         List<Name> names = new ArrayList<>();
@@ -182,7 +182,7 @@ final class TableNames {
             }
             return text.unknownTables(RelationIndex.of(List.of(), syntax)).stream()
                     .anyMatch(table -> resolve(table).contains(UNDECLARED));
-        } catch (UnreadableSql e) {
+        } catch (UnreadableSqlException e) {
             return true;
         }
     }

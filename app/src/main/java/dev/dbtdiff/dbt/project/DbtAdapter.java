@@ -1,7 +1,7 @@
 package dev.dbtdiff.dbt.project;
 
 import dev.dbtdiff.core.RelationName;
-import dev.dbtdiff.lineage.internal.text.Syntax;
+import dev.dbtdiff.lineage.types.Syntax;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;

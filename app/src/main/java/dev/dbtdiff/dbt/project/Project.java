@@ -4,7 +4,7 @@ import dev.dbtdiff.core.RelationName;
 import dev.dbtdiff.dbt.Digest;
 import dev.dbtdiff.dbt.Graph;
 import dev.dbtdiff.dbt.jinja.Template;
-import dev.dbtdiff.lineage.internal.text.Syntax;
+import dev.dbtdiff.lineage.types.Syntax;
 import dev.dbtdiff.manifest.Code;
 import dev.dbtdiff.manifest.CodeTexts;
 import dev.dbtdiff.manifest.DbtTest;

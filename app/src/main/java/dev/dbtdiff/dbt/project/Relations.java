@@ -1,9 +1,9 @@
 package dev.dbtdiff.dbt.project;
 
-import dev.dbtdiff.lineage.internal.text.RelationIndex;
-import dev.dbtdiff.lineage.internal.text.SqlText;
-import dev.dbtdiff.lineage.internal.text.Syntax;
-import dev.dbtdiff.lineage.internal.text.UnreadableSql;
+import dev.dbtdiff.lineage.RelationIndex;
+import dev.dbtdiff.lineage.SqlText;
+import dev.dbtdiff.lineage.types.Syntax;
+import dev.dbtdiff.lineage.types.UnreadableSqlException;
 import dev.dbtdiff.manifest.Node;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -67,7 +67,7 @@ public final class Relations {
     public Optional<SqlText> lex(String sql) {
         try {
             return Optional.of(SqlText.of(sql, syntax));
-        } catch (UnreadableSql e) {
+        } catch (UnreadableSqlException e) {
             return Optional.empty();
         }
     }

@@ -1,7 +1,7 @@
 package dev.dbtdiff.gate.deploy;
 
 import dev.dbtdiff.core.Column;
-import dev.dbtdiff.lineage.internal.text.Syntax;
+import dev.dbtdiff.lineage.types.Syntax;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;

@@ -3,7 +3,7 @@ package dev.dbtdiff.gate.deploy;
 import dev.dbtdiff.core.Column;
 import dev.dbtdiff.dbt.project.NodeSettings;
 import dev.dbtdiff.gate.plan.Snapshots;
-import dev.dbtdiff.lineage.internal.text.Syntax;
+import dev.dbtdiff.lineage.types.Syntax;
 import dev.dbtdiff.manifest.Node;
 import java.util.ArrayList;
 import java.util.List;

@@ -1,6 +1,6 @@
 package dev.dbtdiff.gate.deploy;
 
-import dev.dbtdiff.lineage.internal.text.Syntax;
+import dev.dbtdiff.lineage.types.Syntax;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Collectors;

@@ -7,7 +7,7 @@ import dev.dbtdiff.gate.plan.RunFacts;
 import dev.dbtdiff.gate.verdict.ModelReport;
 import dev.dbtdiff.gate.verdict.Notice;
 import dev.dbtdiff.gate.verdict.NoticeCode;
-import dev.dbtdiff.lineage.internal.text.Unsteady;
+import dev.dbtdiff.lineage.types.Nondeterminism;
 import dev.dbtdiff.manifest.Node;
 import java.util.ArrayList;
 import java.util.EnumMap;
@@ -26,7 +26,7 @@ record DriftCauses(RunFacts facts, Unsteadiness unsteadiness, Walk.State state) 
         TableDiff diff = Objects.requireNonNull(model.diff());
         SortedMap<String, Unsteadiness.Column> unsteady =
                 unsteadiness.betweenBuilds(node).columns();
-        Map<Unsteady.Follows, List<String>> columns = new EnumMap<>(Unsteady.Follows.class);
+        Map<Nondeterminism.Cause, List<String>> columns = new EnumMap<>(Nondeterminism.Cause.class);
         (diff.key().isEmpty() ? diff.columns() : diff.changedColumns())
                 .forEach(column -> Optional.ofNullable(unsteady.get(column.name()))
                         .ifPresent(found -> columns.computeIfAbsent(found.follows(), key -> new ArrayList<>())

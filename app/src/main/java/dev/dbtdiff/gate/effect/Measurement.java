@@ -11,7 +11,7 @@ import dev.dbtdiff.gate.plan.Keys;
 import dev.dbtdiff.gate.plan.PartitionTimes;
 import dev.dbtdiff.gate.plan.PlanStep;
 import dev.dbtdiff.gate.plan.RunFacts;
-import dev.dbtdiff.lineage.internal.text.Unsteady;
+import dev.dbtdiff.lineage.types.Nondeterminism;
 import dev.dbtdiff.manifest.Node;
 import java.util.ArrayList;
 import java.util.List;
@@ -193,7 +193,7 @@ final class Measurement {
         SortedMap<String, Unsteadiness.Column> columns = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
         columns.putAll(versions.unsteady.columns());
         leftOut.forEach(
-                name -> columns.putIfAbsent(name, new Unsteadiness.Column(Unsteady.Follows.CHANCE, true, false)));
+                name -> columns.putIfAbsent(name, new Unsteadiness.Column(Nondeterminism.Cause.CHANCE, true, false)));
         return new Evidence.Different(
                 before,
                 after,

@@ -11,8 +11,8 @@ import dev.dbtdiff.gate.change.Pairing;
 import dev.dbtdiff.gate.effect.Reason.Code;
 import dev.dbtdiff.gate.plan.PartitionTimes;
 import dev.dbtdiff.gate.plan.RunFacts;
-import dev.dbtdiff.lineage.internal.text.SqlText;
-import dev.dbtdiff.lineage.internal.text.Syntax;
+import dev.dbtdiff.lineage.SqlText;
+import dev.dbtdiff.lineage.types.Syntax;
 import dev.dbtdiff.manifest.Node;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -241,9 +241,9 @@ final class Queries {
             SqlText plain = facts.sql()
                     .relations()
                     .lex(condition)
-                    .filter(text -> !text.has("select")
-                            && !text.has("from")
-                            && text.unsteady().isEmpty())
+                    .filter(text -> !text.hasKeyword("select")
+                            && !text.hasKeyword("from")
+                            && text.nondeterminism().isEmpty())
                     .orElseThrow(() -> new Unprovable(Code.HOOK, node));
             kept = requireReadOnly(
                             node,
@@ -285,7 +285,8 @@ final class Queries {
                 Optional<Rows> rows = rowsOf(named, depth);
                 if (rows.orElse(null) instanceof Rows.Query query) {
                     reads.add(query);
-                    if (times.isStoredBy(named.node()) && (sql.has("_partitiontime") || sql.has("_partitiondate"))) {
+                    if (times.isStoredBy(named.node())
+                            && (sql.hasKeyword("_partitiontime") || sql.hasKeyword("_partitiondate"))) {
                         throw new Unprovable(Code.READS_PARTITION_TIME, node);
                     }
                     names.put(name, times.asRead(query.name(), comparedTime(named.node(), named.inProduction())));

@@ -6,12 +6,12 @@ import dev.dbtdiff.dbt.Graph;
 import dev.dbtdiff.dbt.project.Project;
 import dev.dbtdiff.gate.change.Dependencies;
 import dev.dbtdiff.gate.plan.RunFacts;
-import dev.dbtdiff.lineage.internal.text.SqlText;
-import dev.dbtdiff.lineage.internal.text.Unsteady;
-import dev.dbtdiff.lineage.internal.trace.InputColumn;
-import dev.dbtdiff.lineage.internal.trace.Origin;
-import dev.dbtdiff.lineage.internal.trace.Trace;
-import dev.dbtdiff.lineage.internal.trace.Tracer;
+import dev.dbtdiff.lineage.Origin;
+import dev.dbtdiff.lineage.SqlText;
+import dev.dbtdiff.lineage.Trace;
+import dev.dbtdiff.lineage.Tracer;
+import dev.dbtdiff.lineage.types.InputColumn;
+import dev.dbtdiff.lineage.types.Nondeterminism;
 import dev.dbtdiff.manifest.Node;
 import java.util.HashMap;
 import java.util.List;
@@ -30,7 +30,7 @@ final class Unsteadiness {
      * @param readsData whether it is also made from values of the rows, unlike {@code current_timestamp as loaded_at}
      * @param touched whether the PR changes something that it is made from
      */
-    record Column(Unsteady.Follows follows, boolean readsData, boolean touched) {}
+    record Column(Nondeterminism.Cause follows, boolean readsData, boolean touched) {}
 
     /**
      * @param columns by name, in any case
@@ -100,7 +100,7 @@ final class Unsteadiness {
         // A column that a star passes on is not listed.
         boolean alike = was.isPresent()
                 ? after.column(column).filter(was.get()::isComputedLike).isPresent()
-                : after.gap().isPresent()
+                : after.whyIncomplete().isPresent()
                         && after.column(column).isEmpty()
                         && (beforeSql.equals(afterSql)
                                 || facts.sql().relations().lex(afterSql).stream()
@@ -135,7 +135,7 @@ final class Unsteadiness {
     boolean orderRowsAlike(String beforeSql, String afterSql) {
         return Stream.of(beforeSql, afterSql)
                                 .flatMap(sql -> facts.sql().relations().lex(sql).stream())
-                                .map(SqlText::sorting)
+                                .map(SqlText::orderByWords)
                                 .distinct()
                                 .count()
                         == 1
@@ -188,7 +188,7 @@ final class Unsteadiness {
         }
         traced.columns()
                 .forEach((name, origin) -> follow(origin, inputs).ifPresent(column -> columns.put(name, column)));
-        if (traced.gap().isPresent()) {
+        if (traced.whyIncomplete().isPresent()) {
             inputs.values()
                     .forEach(input -> input.columns().forEach((name, column) -> {
                         if (traced.column(name).isEmpty()) {
@@ -218,9 +218,9 @@ final class Unsteadiness {
                         .anyMatch(input -> input.column().equals(InputColumn.ALL)
                                 || unsteady.apply(input).isEmpty());
         return Stream.concat(
-                        origin.unsteady().stream()
-                                .map(Unsteady::follows)
-                                .filter(what -> what != Unsteady.Follows.ROW_ORDER),
+                        origin.nondeterminism().stream()
+                                .map(Nondeterminism::cause)
+                                .filter(what -> what != Nondeterminism.Cause.ROW_ORDER),
                         read.stream().map(Column::follows))
                 .findFirst()
                 .map(what -> new Column(what, readsData, read.stream().anyMatch(Column::touched)));
@@ -228,8 +228,8 @@ final class Unsteadiness {
 
     /** The names of those that follow the clock, chance or the session, sorted. */
     List<String> constructs(String sql) {
-        return all(sql).filter(found -> found.follows() != Unsteady.Follows.ROW_ORDER)
-                .map(Unsteady::name)
+        return all(sql).filter(found -> found.cause() != Nondeterminism.Cause.ROW_ORDER)
+                .map(Nondeterminism::name)
                 .sorted()
                 .toList();
     }
@@ -246,11 +246,11 @@ final class Unsteadiness {
 
     /** Whether the result can depend on the order in which rows happen to come. */
     boolean mayHaveTies(String sql) {
-        return all(sql).anyMatch(found -> found.follows() == Unsteady.Follows.ROW_ORDER);
+        return all(sql).anyMatch(found -> found.cause() == Nondeterminism.Cause.ROW_ORDER);
     }
 
-    private Stream<Unsteady> all(String sql) {
-        return facts.sql().relations().lex(sql).stream().flatMap(text -> text.unsteady().stream());
+    private Stream<Nondeterminism> all(String sql) {
+        return facts.sql().relations().lex(sql).stream().flatMap(text -> text.nondeterminism().stream());
     }
 
     private static boolean isView(Node node) {

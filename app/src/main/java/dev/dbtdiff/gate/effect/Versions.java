@@ -104,7 +104,7 @@ final class Versions {
         if (edited
                 && Stream.of(beforeSql, afterSql)
                         .flatMap(sql -> facts.sql().relations().lex(sql).stream())
-                        .anyMatch(sql -> sql.has("collate"))) {
+                        .anyMatch(sql -> sql.hasKeyword("collate"))) {
             traits.add(Evidence.Trait.COLLATION);
         }
         if (!tiesBelow) {

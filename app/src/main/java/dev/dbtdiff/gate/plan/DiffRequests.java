@@ -11,7 +11,7 @@ import dev.dbtdiff.gate.verdict.Notice;
 import dev.dbtdiff.gate.verdict.NoticeCode;
 import dev.dbtdiff.gate.verdict.Status;
 import dev.dbtdiff.gate.verdict.Subject;
-import dev.dbtdiff.lineage.internal.text.Syntax;
+import dev.dbtdiff.lineage.types.Syntax;
 import dev.dbtdiff.manifest.Node;
 import dev.dbtdiff.manifest.RunResults;
 import java.util.ArrayList;

@@ -2,17 +2,14 @@ package dev.dbtdiff.gate.plan;
 
 import dev.dbtdiff.config.Spelling;
 import dev.dbtdiff.gate.verdict.Notice;
-import dev.dbtdiff.lineage.internal.parse.Condition;
-import dev.dbtdiff.lineage.internal.parse.Term.Role;
-import dev.dbtdiff.lineage.internal.text.SqlText;
-import dev.dbtdiff.lineage.internal.text.Syntax;
-import dev.dbtdiff.lineage.internal.text.Token;
-import dev.dbtdiff.lineage.internal.text.UnreadableSql;
-import dev.dbtdiff.lineage.internal.text.Vocabulary;
+import dev.dbtdiff.lineage.SqlText;
+import dev.dbtdiff.lineage.SqlText.Role;
+import dev.dbtdiff.lineage.types.Syntax;
+import dev.dbtdiff.lineage.types.Token;
+import dev.dbtdiff.lineage.types.UnreadableSqlException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
-import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -46,24 +43,22 @@ public final class WhereGuard {
             Syntax.Casing.IGNORED,
             Syntax.Rule.BACKTICK_NAMES,
             Syntax.Rule.DOUBLE_QUOTED_STRINGS,
-            Syntax.Rule.DOUBTS_REFUSED);
+            Syntax.Rule.AMBIGUITY_REFUSED);
 
-    private static final Set<String> TYPED_LITERALS = Vocabulary.of("date timestamp interval");
-    private static final Set<String> QUERY_WORDS =
-            Vocabulary.of("select table with union intersect except into lateral");
+    private static final Set<String> TYPED_LITERALS = words("date timestamp interval");
+    private static final Set<String> QUERY_WORDS = words("select table with union intersect except into lateral");
 
     /** These start a query in some warehouses, and can name a column in others. */
-    private static final Set<String> QUERY_WORDS_OR_NAMES =
-            Vocabulary.of("values pivot unpivot over describe show summarize");
+    private static final Set<String> QUERY_WORDS_OR_NAMES = words("values pivot unpivot over describe show summarize");
 
     private static final Set<String> OPERATOR_WORDS =
-            Vocabulary.of("and or not is in between when then else end like ilike as");
+            words("and or not is in between when then else end like ilike as");
 
     /** Words that an opening bracket may follow without being a call. */
-    private static final Set<String> BEFORE_BRACKET = Vocabulary.of(
-            "and or not in between when then else case like ilike from varchar char numeric decimal number");
+    private static final Set<String> BEFORE_BRACKET =
+            words("and or not in between when then else case like ilike from varchar char numeric decimal number");
 
-    static final Set<String> FUNCTIONS = Vocabulary.of("""
+    static final Set<String> FUNCTIONS = words("""
             abs add_months cast ceil ceiling char_length coalesce concat contains convert_timezone current_date
             current_timestamp date date_add date_diff date_part date_sub date_trunc dateadd datediff day dayofweek
             ends_with endswith extract floor getdate greatest hour ifnull iff last_day least left len length lower
@@ -75,13 +70,13 @@ public final class WhereGuard {
             timestamp_trunc""");
 
     /** What a measure may call besides. */
-    static final Set<String> AGGREGATES = Vocabulary.of("avg count count_if countif max min sum");
+    static final Set<String> AGGREGATES = words("avg count count_if countif max min sum");
 
     private static final Set<String> MEASURE_FUNCTIONS =
             Stream.concat(FUNCTIONS.stream(), AGGREGATES.stream()).collect(Collectors.toSet());
 
     /** Operators, constants, types, units, and the columns that hold a row's partition. */
-    private static final Set<String> SQL_WORDS = Vocabulary.of("""
+    private static final Set<String> SQL_WORDS = words("""
             and or not is in between when then else end case like ilike rlike regexp similar to escape distinct from for
             as at zone with without both leading trailing isnull notnull null true false unknown
             current_date current_time current_timestamp localtime localtimestamp sysdate
@@ -136,7 +131,7 @@ public final class WhereGuard {
     }
 
     private static List<String> columns(SqlText text, Set<String> functions, List<String> masks) throws Refused {
-        List<Role> roles = read(text).roles();
+        List<Role> roles = read(text);
         List<String> columns = new ArrayList<>();
         for (int i = 0; i < roles.size(); i++) {
             Token token = text.token(i);
@@ -204,7 +199,7 @@ public final class WhereGuard {
         SqlText text;
         try {
             text = SqlText.of(sql, backticks ? BACKTICKS : Syntax.STANDARD);
-        } catch (UnreadableSql e) {
+        } catch (UnreadableSqlException e) {
             throw new Refused(String.valueOf(e.getMessage()));
         }
         int depth = 0;
@@ -255,14 +250,17 @@ public final class WhereGuard {
         }
     }
 
-    private static Condition read(SqlText text) throws Refused {
-        Optional<Condition> condition = Condition.read(text);
-        return condition.orElseThrow(() -> new Refused("it is not one SQL condition"));
+    private static List<Role> read(SqlText text) throws Refused {
+        return text.expressionRoles().orElseThrow(() -> new Refused("it is not one SQL condition"));
     }
 
     private static Refused unsupported(String rest) {
         String start = rest.strip();
         return new Refused("it holds a comment, semicolon, backslash, qualified name or other unsupported text at "
                 + Notice.quote(start.substring(0, Math.min(start.length(), 20))));
+    }
+
+    private static Set<String> words(String spaced) {
+        return Set.of(spaced.strip().split("\\s+", -1));
     }
 }

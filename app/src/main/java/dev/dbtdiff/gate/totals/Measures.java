@@ -1,17 +1,16 @@
 package dev.dbtdiff.gate.totals;
 
 import dev.dbtdiff.core.totals.TotalsRequest.Measure;
-import dev.dbtdiff.lineage.internal.text.SqlText;
-import dev.dbtdiff.lineage.internal.text.Syntax;
-import dev.dbtdiff.lineage.internal.text.UnreadableSql;
-import dev.dbtdiff.lineage.internal.text.Vocabulary;
+import dev.dbtdiff.lineage.SqlText;
+import dev.dbtdiff.lineage.types.Syntax;
+import dev.dbtdiff.lineage.types.UnreadableSqlException;
 import dev.dbtdiff.manifest.SemanticModel;
 import java.util.Optional;
 import java.util.Set;
 
 /** Writes a semantic model's measures as SQL, and tells what kind of aggregate a measure is. */
 final class Measures {
-    private static final Set<String> SUMS_AND_COUNTS = Vocabulary.of("sum count count_if countif");
+    private static final Set<String> SUMS_AND_COUNTS = Set.of("sum", "count", "count_if", "countif");
 
     private Measures() {}
 
@@ -37,7 +36,7 @@ final class Measures {
         SqlText text;
         try {
             text = SqlText.of(measure.sql(), syntax);
-        } catch (UnreadableSql e) {
+        } catch (UnreadableSqlException e) {
             return false;
         }
         int depth = 0;

@@ -2,7 +2,7 @@ package dev.dbtdiff.run.explain;
 
 import dev.dbtdiff.dbt.lineage.NodeLineage;
 import dev.dbtdiff.gate.verdict.ColumnRef;
-import dev.dbtdiff.lineage.internal.trace.InputColumn;
+import dev.dbtdiff.lineage.types.InputColumn;
 import dev.dbtdiff.manifest.Node;
 import java.util.Collection;
 import java.util.LinkedHashSet;

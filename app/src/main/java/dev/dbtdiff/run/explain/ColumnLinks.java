@@ -11,7 +11,7 @@ import dev.dbtdiff.gate.verdict.ColumnRef;
 import dev.dbtdiff.gate.verdict.ModelReport;
 import dev.dbtdiff.gate.verdict.Report;
 import dev.dbtdiff.gate.verdict.RootCause;
-import dev.dbtdiff.lineage.internal.trace.InputColumn;
+import dev.dbtdiff.lineage.types.InputColumn;
 import dev.dbtdiff.manifest.Node;
 import java.util.ArrayList;
 import java.util.List;

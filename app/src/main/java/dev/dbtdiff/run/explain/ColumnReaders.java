@@ -2,9 +2,9 @@ package dev.dbtdiff.run.explain;
 
 import dev.dbtdiff.dbt.lineage.ColumnGraph;
 import dev.dbtdiff.dbt.project.Project;
-import dev.dbtdiff.lineage.internal.text.SqlText;
-import dev.dbtdiff.lineage.internal.text.UnreadableSql;
-import dev.dbtdiff.lineage.internal.trace.InputColumn;
+import dev.dbtdiff.lineage.SqlText;
+import dev.dbtdiff.lineage.types.InputColumn;
+import dev.dbtdiff.lineage.types.UnreadableSqlException;
 import dev.dbtdiff.manifest.Node;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -50,7 +50,7 @@ final class ColumnReaders {
         try {
             return SqlText.of(lineage.sql(reader).orElse(""), pr.syntax()).tokens().stream()
                     .anyMatch(token -> token.isName() && token.name().equalsIgnoreCase(column));
-        } catch (UnreadableSql e) {
+        } catch (UnreadableSqlException e) {
             return false;
         }
     }

@@ -19,9 +19,9 @@ import dev.dbtdiff.gate.verdict.ModelLineage;
 import dev.dbtdiff.gate.verdict.Report;
 import dev.dbtdiff.gate.verdict.RootCause;
 import dev.dbtdiff.gate.verdict.SqlReach;
-import dev.dbtdiff.lineage.internal.trace.InputColumn;
-import dev.dbtdiff.lineage.internal.trace.QueryChange;
-import dev.dbtdiff.lineage.internal.trace.Trace;
+import dev.dbtdiff.lineage.QueryChange;
+import dev.dbtdiff.lineage.Trace;
+import dev.dbtdiff.lineage.types.InputColumn;
 import dev.dbtdiff.manifest.Node;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -152,7 +152,7 @@ final class ColumnStories {
         }
         QueryChange found = QueryChange.between(was, now).orElse(null);
         if (found == null) {
-            return Alteration.unknown(now.gap().or(was::gap).orElse(""));
+            return Alteration.unknown(now.whyIncomplete().or(was::whyIncomplete).orElse(""));
         }
         versions.put(node.uniqueId(), new TracedEdit(was, now, found));
         boolean otherSource = pr.inputs(node).stream()

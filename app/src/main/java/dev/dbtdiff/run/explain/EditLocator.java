@@ -7,11 +7,11 @@ import dev.dbtdiff.dbt.project.Project;
 import dev.dbtdiff.gate.change.Changes;
 import dev.dbtdiff.gate.verdict.CodeEdit;
 import dev.dbtdiff.gate.verdict.Words;
-import dev.dbtdiff.lineage.internal.text.SqlText;
-import dev.dbtdiff.lineage.internal.text.Token;
-import dev.dbtdiff.lineage.internal.text.UnreadableSql;
-import dev.dbtdiff.lineage.internal.trace.Excerpt;
-import dev.dbtdiff.lineage.internal.trace.QueryChange;
+import dev.dbtdiff.lineage.QueryChange;
+import dev.dbtdiff.lineage.SqlText;
+import dev.dbtdiff.lineage.types.Excerpt;
+import dev.dbtdiff.lineage.types.Token;
+import dev.dbtdiff.lineage.types.UnreadableSqlException;
 import dev.dbtdiff.manifest.Node;
 import java.util.ArrayList;
 import java.util.List;
@@ -245,7 +245,7 @@ final class EditLocator {
                 line += lineBreaks(token.text());
                 at = token.end();
             }
-        } catch (UnreadableSql e) {
+        } catch (UnreadableSqlException e) {
             return List.of();
         }
         return words;

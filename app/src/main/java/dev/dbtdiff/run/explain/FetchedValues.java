@@ -3,9 +3,9 @@ package dev.dbtdiff.run.explain;
 import dev.dbtdiff.dbt.jinja.Template;
 import dev.dbtdiff.dbt.project.Project;
 import dev.dbtdiff.gate.change.Changes;
-import dev.dbtdiff.lineage.internal.text.SqlText;
-import dev.dbtdiff.lineage.internal.text.Token;
-import dev.dbtdiff.lineage.internal.text.UnreadableSql;
+import dev.dbtdiff.lineage.SqlText;
+import dev.dbtdiff.lineage.types.Token;
+import dev.dbtdiff.lineage.types.UnreadableSqlException;
 import dev.dbtdiff.manifest.Node;
 import java.util.List;
 import java.util.stream.Stream;
@@ -44,7 +44,7 @@ public final class FetchedValues {
             return !code.isEmpty()
                     && SqlText.of(sql, changes.production().syntax()).tokens().stream()
                             .noneMatch(new FetchedValues(code, true)::holds);
-        } catch (UnreadableSql e) {
+        } catch (UnreadableSqlException e) {
             return false;
         }
     }

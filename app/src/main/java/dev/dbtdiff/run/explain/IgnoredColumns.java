@@ -5,7 +5,7 @@ import dev.dbtdiff.dbt.lineage.ColumnGraph;
 import dev.dbtdiff.dbt.project.Project;
 import dev.dbtdiff.gate.verdict.Notice;
 import dev.dbtdiff.gate.verdict.NoticeCode;
-import dev.dbtdiff.lineage.internal.trace.InputColumn;
+import dev.dbtdiff.lineage.types.InputColumn;
 import dev.dbtdiff.manifest.Node;
 import java.util.List;
 import java.util.Map;

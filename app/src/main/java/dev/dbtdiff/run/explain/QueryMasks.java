@@ -6,14 +6,14 @@ import dev.dbtdiff.core.SampleRow;
 import dev.dbtdiff.core.Source;
 import dev.dbtdiff.dbt.masks.WrittenText;
 import dev.dbtdiff.gate.verdict.ModelReport;
-import dev.dbtdiff.lineage.internal.text.RelationIndex;
-import dev.dbtdiff.lineage.internal.text.SqlText;
-import dev.dbtdiff.lineage.internal.text.Syntax;
-import dev.dbtdiff.lineage.internal.text.UnreadableSql;
-import dev.dbtdiff.lineage.internal.trace.InputColumn;
-import dev.dbtdiff.lineage.internal.trace.Origin;
-import dev.dbtdiff.lineage.internal.trace.Trace;
-import dev.dbtdiff.lineage.internal.trace.Tracer;
+import dev.dbtdiff.lineage.Origin;
+import dev.dbtdiff.lineage.RelationIndex;
+import dev.dbtdiff.lineage.SqlText;
+import dev.dbtdiff.lineage.Trace;
+import dev.dbtdiff.lineage.Tracer;
+import dev.dbtdiff.lineage.types.InputColumn;
+import dev.dbtdiff.lineage.types.Syntax;
+import dev.dbtdiff.lineage.types.UnreadableSqlException;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -73,7 +73,7 @@ public final class QueryMasks {
     private boolean isMadeFrom(Origin column, List<Origin> secret) {
         return column.inputs().stream()
                         .anyMatch(input -> input.column().equals(InputColumn.ALL) || masked.contains(input.column()))
-                || secret.stream().anyMatch(origin -> origin.inputs().isEmpty() && column.sharesAStepWith(origin));
+                || secret.stream().anyMatch(origin -> origin.inputs().isEmpty() && column.sharesExpressionWith(origin));
     }
 
     private Optional<Trace.Traced> trace(Source.Query query) {
@@ -83,7 +83,7 @@ public final class QueryMasks {
             SqlText.of(query.sql(), syntax)
                     .unknownTables(RelationIndex.of(List.of(), syntax))
                     .forEach(table -> tables.put(table, table));
-        } catch (UnreadableSql e) {
+        } catch (UnreadableSqlException e) {
             // The tracer gives the same as its reason.
         }
         List<String> columns = columnsOf.apply(query);

@@ -11,7 +11,7 @@ import dev.dbtdiff.gate.verdict.Notice;
 import dev.dbtdiff.gate.verdict.NoticeCode;
 import dev.dbtdiff.gate.verdict.Report;
 import dev.dbtdiff.gate.verdict.RootCause;
-import dev.dbtdiff.lineage.internal.trace.Trace;
+import dev.dbtdiff.lineage.Trace;
 import dev.dbtdiff.manifest.Node;
 import java.util.Collection;
 import java.util.LinkedHashSet;
@@ -130,7 +130,7 @@ public final class RunExplainer {
         }
         Set<String> names = new LinkedHashSet<>();
         for (String column : columns) {
-            sql.column(column).ifPresent(origin -> origin.unsteady().forEach(found -> names.add(found.name())));
+            sql.column(column).ifPresent(origin -> origin.nondeterminism().forEach(found -> names.add(found.name())));
         }
         return List.copyOf(names);
     }

@@ -10,10 +10,10 @@ import dev.dbtdiff.gate.verdict.Notice;
 import dev.dbtdiff.gate.verdict.NoticeCode;
 import dev.dbtdiff.gate.verdict.Report;
 import dev.dbtdiff.gate.verdict.Words;
-import dev.dbtdiff.lineage.internal.text.RelationIndex;
-import dev.dbtdiff.lineage.internal.text.SqlText;
-import dev.dbtdiff.lineage.internal.text.Syntax;
-import dev.dbtdiff.lineage.internal.text.UnreadableSql;
+import dev.dbtdiff.lineage.RelationIndex;
+import dev.dbtdiff.lineage.SqlText;
+import dev.dbtdiff.lineage.types.Syntax;
+import dev.dbtdiff.lineage.types.UnreadableSqlException;
 import dev.dbtdiff.manifest.Manifest;
 import dev.dbtdiff.manifest.Metadata;
 import dev.dbtdiff.manifest.Node;
@@ -164,7 +164,7 @@ public final class ProjectCheck {
             return !SqlText.of(sql, syntax)
                     .reads(RelationIndex.of(List.of(Objects.toString(node.relationName(), "")), syntax))
                     .isEmpty();
-        } catch (UnreadableSql e) {
+        } catch (UnreadableSqlException e) {
             return false;
         }
     }

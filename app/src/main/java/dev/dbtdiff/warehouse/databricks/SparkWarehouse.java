@@ -4,7 +4,7 @@ import dev.dbtdiff.core.RelationName;
 import dev.dbtdiff.core.Warehouse;
 import dev.dbtdiff.core.Warehouses;
 import dev.dbtdiff.dbt.project.NodeSettings;
-import dev.dbtdiff.lineage.internal.text.Syntax;
+import dev.dbtdiff.lineage.types.Syntax;
 import dev.dbtdiff.warehouse.ActionsTokens;
 import dev.dbtdiff.warehouse.CiProfile;
 import dev.dbtdiff.warehouse.ConnectionSettings;

@@ -8,7 +8,7 @@ import dev.dbtdiff.core.RelationName;
 import dev.dbtdiff.core.Source;
 import dev.dbtdiff.core.Warehouse;
 import dev.dbtdiff.core.Warehouses;
-import dev.dbtdiff.lineage.internal.text.Syntax;
+import dev.dbtdiff.lineage.types.Syntax;
 import dev.dbtdiff.warehouse.CiProfile;
 import dev.dbtdiff.warehouse.ConnectionSettings;
 import dev.dbtdiff.warehouse.DbtEnvironment;

@@ -1,6 +1,6 @@
 package dev.dbtdiff.warehouse.postgres;
 
-import dev.dbtdiff.lineage.internal.text.Syntax;
+import dev.dbtdiff.lineage.types.Syntax;
 import dev.dbtdiff.warehouse.CiProfile;
 import dev.dbtdiff.warehouse.ConnectionSettings;
 import dev.dbtdiff.warehouse.Fields;

@@ -3,7 +3,7 @@ package dev.dbtdiff.warehouse.redshift;
 import dev.dbtdiff.core.DiffException;
 import dev.dbtdiff.core.Warehouse;
 import dev.dbtdiff.core.Warehouses;
-import dev.dbtdiff.lineage.internal.text.Syntax;
+import dev.dbtdiff.lineage.types.Syntax;
 import dev.dbtdiff.warehouse.CiProfile;
 import dev.dbtdiff.warehouse.ConnectionSettings;
 import dev.dbtdiff.warehouse.Fields;

@@ -2,7 +2,7 @@ package dev.dbtdiff.warehouse.snowflake;
 
 import dev.dbtdiff.core.Warehouse;
 import dev.dbtdiff.core.Warehouses;
-import dev.dbtdiff.lineage.internal.text.Syntax;
+import dev.dbtdiff.lineage.types.Syntax;
 import dev.dbtdiff.warehouse.ActionsTokens;
 import dev.dbtdiff.warehouse.CiProfile;
 import dev.dbtdiff.warehouse.ConnectionSettings;

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatNoException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.dbtdiff.dbt.project.DbtAdapters;
-import dev.dbtdiff.lineage.internal.text.Syntax;
+import dev.dbtdiff.lineage.types.Syntax;
 import dev.dbtdiff.testing.ManualPage;
 import java.util.List;
 import org.junit.jupiter.api.Test;

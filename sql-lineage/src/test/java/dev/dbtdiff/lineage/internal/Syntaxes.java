@@ -1,29 +1,29 @@
 package dev.dbtdiff.lineage.internal;
 
-import static dev.dbtdiff.lineage.internal.text.Syntax.Rule.ALIASES_HIDE_COLUMNS;
-import static dev.dbtdiff.lineage.internal.text.Syntax.Rule.BACKSLASH_ESCAPES;
-import static dev.dbtdiff.lineage.internal.text.Syntax.Rule.BACKSLASH_IN_NAMES;
-import static dev.dbtdiff.lineage.internal.text.Syntax.Rule.BACKTICK_NAMES;
-import static dev.dbtdiff.lineage.internal.text.Syntax.Rule.CONTINUED_COMMENTS;
-import static dev.dbtdiff.lineage.internal.text.Syntax.Rule.DASHED_NAMES;
-import static dev.dbtdiff.lineage.internal.text.Syntax.Rule.DOLLAR_STRINGS;
-import static dev.dbtdiff.lineage.internal.text.Syntax.Rule.DOLLAR_TAGS;
-import static dev.dbtdiff.lineage.internal.text.Syntax.Rule.DOTS_SPLIT_QUOTED_NAMES;
-import static dev.dbtdiff.lineage.internal.text.Syntax.Rule.DOUBLE_QUOTED_STRINGS;
-import static dev.dbtdiff.lineage.internal.text.Syntax.Rule.E_STRINGS;
-import static dev.dbtdiff.lineage.internal.text.Syntax.Rule.HASH_COMMENTS;
-import static dev.dbtdiff.lineage.internal.text.Syntax.Rule.NESTED_COMMENTS;
-import static dev.dbtdiff.lineage.internal.text.Syntax.Rule.PREFIX_ALIASES;
-import static dev.dbtdiff.lineage.internal.text.Syntax.Rule.RAW_STRINGS;
-import static dev.dbtdiff.lineage.internal.text.Syntax.Rule.SLASH_COMMENTS;
-import static dev.dbtdiff.lineage.internal.text.Syntax.Rule.TRIPLE_QUOTED_STRINGS;
-import static dev.dbtdiff.lineage.internal.text.Syntax.Rule.UNICODE_SPACES;
-import static dev.dbtdiff.lineage.internal.text.Syntax.Rule.USING_KEEPS_PLACE;
+import static dev.dbtdiff.lineage.types.Syntax.Rule.ALIASES_HIDE_COLUMNS;
+import static dev.dbtdiff.lineage.types.Syntax.Rule.BACKSLASH_ESCAPES;
+import static dev.dbtdiff.lineage.types.Syntax.Rule.BACKSLASH_IN_NAMES;
+import static dev.dbtdiff.lineage.types.Syntax.Rule.BACKTICK_NAMES;
+import static dev.dbtdiff.lineage.types.Syntax.Rule.CONTINUED_COMMENTS;
+import static dev.dbtdiff.lineage.types.Syntax.Rule.DASHED_NAMES;
+import static dev.dbtdiff.lineage.types.Syntax.Rule.DOLLAR_STRINGS;
+import static dev.dbtdiff.lineage.types.Syntax.Rule.DOLLAR_TAGS;
+import static dev.dbtdiff.lineage.types.Syntax.Rule.DOTS_SPLIT_QUOTED_NAMES;
+import static dev.dbtdiff.lineage.types.Syntax.Rule.DOUBLE_QUOTED_STRINGS;
+import static dev.dbtdiff.lineage.types.Syntax.Rule.E_STRINGS;
+import static dev.dbtdiff.lineage.types.Syntax.Rule.HASH_COMMENTS;
+import static dev.dbtdiff.lineage.types.Syntax.Rule.NESTED_COMMENTS;
+import static dev.dbtdiff.lineage.types.Syntax.Rule.PREFIX_ALIASES;
+import static dev.dbtdiff.lineage.types.Syntax.Rule.RAW_STRINGS;
+import static dev.dbtdiff.lineage.types.Syntax.Rule.SLASH_COMMENTS;
+import static dev.dbtdiff.lineage.types.Syntax.Rule.TRIPLE_QUOTED_STRINGS;
+import static dev.dbtdiff.lineage.types.Syntax.Rule.UNICODE_SPACES;
+import static dev.dbtdiff.lineage.types.Syntax.Rule.USING_KEEPS_PLACE;
 
-import dev.dbtdiff.lineage.internal.text.SqlText;
-import dev.dbtdiff.lineage.internal.text.Syntax;
-import dev.dbtdiff.lineage.internal.text.Syntax.Casing;
-import dev.dbtdiff.lineage.internal.text.UnreadableSql;
+import dev.dbtdiff.lineage.SqlText;
+import dev.dbtdiff.lineage.types.Syntax;
+import dev.dbtdiff.lineage.types.Syntax.Casing;
+import dev.dbtdiff.lineage.types.UnreadableSqlException;
 
 /** Enough warehouses to use every rule. */
 public enum Syntaxes {
@@ -69,7 +69,7 @@ public enum Syntaxes {
     public SqlText read(String sql) {
         try {
             return SqlText.of(sql, syntax);
-        } catch (UnreadableSql e) {
+        } catch (UnreadableSqlException e) {
             throw new AssertionError(sql, e);
         }
     }

@@ -6,7 +6,7 @@ import java.util.List;
 /** A bracket that {@link Terms} is inside. */
 final class Bracket {
     final String symbol;
-    /** The lower-case word before it, or nothing. */
+    /** The lower-case word before the bracket, which is usually a function's name. Empty if there is none. */
     final String function;
 
     final TokenRange inside;

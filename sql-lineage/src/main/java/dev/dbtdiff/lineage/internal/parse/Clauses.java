@@ -1,14 +1,16 @@
 package dev.dbtdiff.lineage.internal.parse;
 
-import dev.dbtdiff.lineage.internal.text.Token;
 import dev.dbtdiff.lineage.internal.text.Vocabulary;
+import dev.dbtdiff.lineage.types.Token;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** Tells the words that start a clause from the same words used as names, and cuts one level of a query at them. */
+/**
+ * Splits one level of a query into clauses, telling the keywords that start a clause from names that are spelled alike.
+ */
 final class Clauses {
     private static final int MAX_JOIN_WORDS = 4;
     private static final Set<String> BEFORE_NAME = Vocabulary.of(". : :: as");
@@ -42,6 +44,7 @@ final class Clauses {
         }
     }
 
+    /** @param lead the keywords that start the clause, such as {@code GROUP BY} */
     record Clause(Kind kind, TokenRange lead, TokenRange body) {}
 
     private record Start(Kind kind, int length) {}
@@ -54,7 +57,7 @@ final class Clauses {
         this.level = level;
     }
 
-    /** @param first what the level starts in the middle of */
+    /** @param first the kind of clause that is already open at the first token */
     static List<Clause> of(Tokens tokens, TokenRange level, Kind first) {
         Clauses scanner = new Clauses(tokens, level);
         List<Clause> clauses = new ArrayList<>();
@@ -96,19 +99,19 @@ final class Clauses {
         }
         return switch (token.value()) {
             case "select" -> new Start(Kind.SELECT, 1);
-            case "from" -> when(!at(i - 1).is("distinct") || current == Kind.BRANCH, Kind.FROM, 1);
-            case "on" -> when(current.inFrom(), Kind.ON, 1);
-            case "using" -> next.is("sample") ? new Start(Kind.LIMIT, 1) : when(current.inFrom(), Kind.USING, 1);
+            case "from" -> startIf(!at(i - 1).is("distinct") || current == Kind.BRANCH, Kind.FROM, 1);
+            case "on" -> startIf(current.inFrom(), Kind.ON, 1);
+            case "using" -> next.is("sample") ? new Start(Kind.LIMIT, 1) : startIf(current.inFrom(), Kind.USING, 1);
             case "where" -> new Start(Kind.WHERE, 1);
-            case "group" -> when(next.is("by"), Kind.GROUP_BY, 2);
+            case "group" -> startIf(next.is("by"), Kind.GROUP_BY, 2);
             case "having" -> new Start(Kind.HAVING, 1);
-            case "order" -> when(next.is("by"), Kind.ORDER_BY, 2);
+            case "order" -> startIf(next.is("by"), Kind.ORDER_BY, 2);
             case "union", "intersect" -> setOperator(i);
             case "except" -> at(i - 1).is("*") && next.is("(") && !tokens.opensQuery(i + 1) ? null : setOperator(i);
             case "minus" -> followsOperand(i) && next.isAny(BRANCH_STARTS) && !next.is("from") ? setOperator(i) : null;
-            case "qualify" -> when(followsOperand(i) && current != Kind.SELECT && !next.is(","), Kind.QUALIFY, 1);
+            case "qualify" -> startIf(followsOperand(i) && current != Kind.SELECT && !next.is(","), Kind.QUALIFY, 1);
             case "window" ->
-                when(
+                startIf(
                         followsOperand(i)
                                 && next.isName()
                                 && at(i + 2).is("as")
@@ -116,17 +119,17 @@ final class Clauses {
                         Kind.WINDOW,
                         1);
             case "limit", "offset" ->
-                when(
+                startIf(
                         current != Kind.LIMIT
                                 && followsOperand(i)
                                 && (next.kind() == Token.Kind.NUMBER || next.isAny(AMOUNTS)),
                         Kind.LIMIT,
                         1);
-            case "fetch" -> when(current != Kind.LIMIT && (next.is("first") || next.is("next")), Kind.LIMIT, 1);
-            case "connect" -> refused(next.is("by"), i);
-            case "into" -> refused(true, i);
-            case "match_recognize" -> refused(next.is("("), i);
-            case "pivot", "unpivot" -> refused(current == Kind.BRANCH, i);
+            case "fetch" -> startIf(current != Kind.LIMIT && (next.is("first") || next.is("next")), Kind.LIMIT, 1);
+            case "connect" -> refuseIf(next.is("by"), i);
+            case "into" -> refuseIf(true, i);
+            case "match_recognize" -> refuseIf(next.is("("), i);
+            case "pivot", "unpivot" -> refuseIf(current == Kind.BRANCH, i);
             default -> null;
         };
     }
@@ -139,7 +142,7 @@ final class Clauses {
         while (at(i).isAny(JOIN_WORDS) && i < from + MAX_JOIN_WORDS) {
             i++;
         }
-        return when(at(i).is("join") || (at(i).is("apply") && i > from), Kind.JOIN, i + 1 - from);
+        return startIf(at(i).is("join") || (at(i).is("apply") && i > from), Kind.JOIN, i + 1 - from);
     }
 
     private Start setOperator(int from) {
@@ -152,14 +155,14 @@ final class Clauses {
         return before.kind() == Token.Kind.SYMBOL ? before.isAny(OPERAND_ENDS) : !before.isAny(BEFORE_OPERAND);
     }
 
-    private @Nullable Start refused(boolean refuse, int i) {
+    private @Nullable Start refuseIf(boolean refuse, int i) {
         if (refuse) {
             throw tokens.unsupported(at(i).value().toUpperCase(Locale.ROOT), i);
         }
         return null;
     }
 
-    private static @Nullable Start when(boolean starts, Kind kind, int length) {
+    private static @Nullable Start startIf(boolean starts, Kind kind, int length) {
         return starts ? new Start(kind, length) : null;
     }
 

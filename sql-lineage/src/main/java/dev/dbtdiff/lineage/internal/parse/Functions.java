@@ -18,20 +18,20 @@ public final class Functions {
     private static final Pattern AGGREGATE_FAMILIES = Pattern.compile(
             "(approx|regr|percentile|quantile|arg|var|variance)_.*|stddev.*|.*_(array|object)?agg(_.*)?|objectagg");
 
-    private static final Set<String> ROW_MAKERS = Vocabulary.of("""
+    private static final Set<String> SET_RETURNING = Vocabulary.of("""
             unnest unlist explode explode_outer posexplode posexplode_outer inline inline_outer stack generate_series
             generate_subscripts regexp_matches regexp_split_to_table string_to_table json_array_elements
             json_array_elements_text jsonb_array_elements jsonb_array_elements_text json_each json_each_text jsonb_each
             jsonb_each_text json_object_keys jsonb_object_keys jsonb_path_query jsonb_path_query_tz json_to_recordset
             jsonb_to_recordset json_populate_recordset jsonb_populate_recordset skeys svals each""");
 
-    /** An arrow in a later argument makes a lambda here, and elsewhere reads JSON. */
+    /** In these functions' arguments, {@code ->} can make a lambda. Anywhere else it reads JSON. */
     static final Set<String> TAKE_LAMBDAS = Vocabulary.of("""
             transform filter reduce aggregate apply exists forall zip_with map_filter map_zip_with transform_keys
             transform_values any_match all_match none_match array_sort array_apply array_filter array_reduce
             array_transform list_apply list_filter list_reduce list_transform""");
 
-    /** Their first argument is a unit or a type, and never a column, if there are enough arguments. */
+    /** With three arguments, the first is a unit and never a column, as in {@code dateadd(day, 1, d)}. */
     static final Set<String> UNIT_THEN_TWO =
             Vocabulary.of("dateadd datediff timeadd timediff timestampadd timestampdiff datediff_big");
 
@@ -50,17 +50,17 @@ public final class Functions {
             microsecond microseconds us nanosecond nanoseconds ns epoch epoch_second epoch_millisecond epoch_microsecond
             epoch_nanosecond decade century millennium""");
 
-    /** These turn their arguments' names into keys. */
+    /** These turn their arguments' names into keys: {@code struct(a)} has a field named {@code a}. */
     static final Set<String> KEEP_NAMES = Vocabulary.of("struct struct_pack struct_insert row xmlforest");
 
     private Functions() {}
 
-    public static boolean aggregates(String name) {
+    public static boolean isAggregate(String name) {
         return AGGREGATES.contains(name) || AGGREGATE_FAMILIES.matcher(name).matches();
     }
 
-    /** Whether it gives any number of rows for each row, when it stands in a select list. */
-    public static boolean makesRows(String name) {
-        return ROW_MAKERS.contains(name);
+    /** Whether the function, in a select list, gives any number of rows for each input row. */
+    public static boolean isSetReturning(String name) {
+        return SET_RETURNING.contains(name);
     }
 }

@@ -1,17 +1,17 @@
 package dev.dbtdiff.lineage.internal.parse;
 
-import dev.dbtdiff.lineage.internal.text.Token;
 import dev.dbtdiff.lineage.internal.text.Vocabulary;
+import dev.dbtdiff.lineage.types.Token;
 import java.util.Set;
 
 /** Which words of an expression are syntax where they stand. Most of them can name a column somewhere else. */
 final class Keywords {
-    /** After a value, these ask for another. */
+    /** Words that follow a value and are followed by another. */
     static final Set<String> INFIX = Vocabulary.of("""
             and or xor like ilike rlike regexp glob between in when then else by from for if to escape placing div mod
             overlaps""");
 
-    /** After a value, these ask for nothing. */
+    /** Words that follow a value and need no value after them. */
     static final Set<String> MODIFIERS = Vocabulary.of("""
             not similar at time local with without nulls first last asc desc ignore respect filter within group order
             having partition preceding following row current exclude ties no others sets end isnull notnull precision varying""");
@@ -37,7 +37,9 @@ final class Keywords {
 
     private Keywords() {}
 
-    /** Where a value should start: whether this word only introduces it. */
+    /**
+     * Where a value is expected: whether this word is a prefix of that value, such as {@code not} or {@code interval}.
+     */
     static boolean introduces(Token before, Token word, Token next, Bracket bracket) {
         return word.isAny(PREFIX)
                 || (word.isAny(QUANTIFIERS) && next.is("(") && comparison(before))

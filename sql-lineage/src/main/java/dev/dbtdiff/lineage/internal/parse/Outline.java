@@ -2,7 +2,7 @@ package dev.dbtdiff.lineage.internal.parse;
 
 import dev.dbtdiff.lineage.internal.parse.Clauses.Clause;
 import dev.dbtdiff.lineage.internal.parse.Clauses.Kind;
-import dev.dbtdiff.lineage.internal.text.Token;
+import dev.dbtdiff.lineage.types.Token;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -16,14 +16,14 @@ import java.util.stream.Collectors;
  * empty lines (where it ends the statement), or nested brackets (where it can take exponential time).
  */
 final class Outline {
-    private static final int MAX_PIECES = 20_000;
+    private static final int MAX_PLACEHOLDERS = 20_000;
 
     /** @param lead the keywords of the clause that it stands in */
-    record Piece(TokenRange lead, TokenRange body) {}
+    record Placeholder(TokenRange lead, TokenRange body) {}
 
     private final Tokens tokens;
     private final StringBuilder sql = new StringBuilder();
-    private final List<Piece> pieces = new ArrayList<>();
+    private final List<Placeholder> placeholders = new ArrayList<>();
     private final List<TokenRange> operators = new ArrayList<>();
 
     private Outline(Tokens tokens) {
@@ -48,8 +48,8 @@ final class Outline {
         return sql.toString();
     }
 
-    Piece piece(Object name) {
-        return pieces.get(Integer.parseInt(name.toString().substring(1)));
+    Placeholder placeholder(Object name) {
+        return placeholders.get(Integer.parseInt(name.toString().substring(1)));
     }
 
     /** Where each set operator stands. */
@@ -159,10 +159,10 @@ final class Outline {
     }
 
     private String name(TokenRange lead, TokenRange body) {
-        if (pieces.size() == MAX_PIECES) {
+        if (placeholders.size() == MAX_PLACEHOLDERS) {
             throw new UntraceableSqlException("it has more than 20,000 clauses and tables at one level");
         }
-        pieces.add(new Piece(lead, body));
-        return "p" + (pieces.size() - 1);
+        placeholders.add(new Placeholder(lead, body));
+        return "p" + (placeholders.size() - 1);
     }
 }

@@ -4,7 +4,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One level of a query. Whatever stands in brackets is still a stretch of tokens, to be parsed when it is reached.
+ * One level of a query. Whatever stands in brackets is still a range of tokens, to be parsed when it is reached.
  *
  * @param operators one fewer than the branches
  * @param limit LIMIT, OFFSET, FETCH or a sample, with its keywords

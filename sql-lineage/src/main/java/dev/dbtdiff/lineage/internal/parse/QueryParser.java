@@ -1,10 +1,10 @@
 package dev.dbtdiff.lineage.internal.parse;
 
-import dev.dbtdiff.lineage.internal.parse.Outline.Piece;
+import dev.dbtdiff.lineage.internal.parse.Outline.Placeholder;
 import dev.dbtdiff.lineage.internal.parse.Query.Block;
 import dev.dbtdiff.lineage.internal.parse.Query.Branch;
 import dev.dbtdiff.lineage.internal.parse.Query.Joined;
-import dev.dbtdiff.lineage.internal.text.Token;
+import dev.dbtdiff.lineage.types.Token;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
@@ -31,11 +31,14 @@ import org.jspecify.annotations.Nullable;
 
 /** Has JSqlParser read an {@link Outline}, and puts the tokens back in place of the outline's names. */
 public final class QueryParser {
-    private static final int MAX_COMMON = 500;
-    private static final int MAX_COMMON_CHARS = 400;
+    private static final int MAX_CACHED = 500;
+    private static final int MAX_CACHED_CHARS = 400;
 
-    /** Outlines hold nothing of the user's, and a few dozen cover most SQL. Their trees are only read. */
-    private static final Map<String, Select> COMMON = new ConcurrentHashMap<>();
+    /**
+     * Parsed outlines, shared by all threads. That is safe because an outline holds no text of the user's and its tree
+     * is never changed. A few dozen cover most SQL.
+     */
+    private static final Map<String, Select> CACHE = new ConcurrentHashMap<>();
 
     private final Tokens tokens;
     private final Outline outline;
@@ -75,7 +78,7 @@ public final class QueryParser {
         List<WithItem<?>> ctes = whole.getWithItemsList() == null ? List.of() : whole.getWithItemsList();
         return new Query(
                 ctes.stream()
-                        .map(cte -> outline.piece(cte.getAliasName()))
+                        .map(cte -> outline.placeholder(cte.getAliasName()))
                         .map(cte -> new Query.Cte(cte.lead(), cte.body()))
                         .toList(),
                 ctes.stream().anyMatch(WithItem::isRecursive),
@@ -87,11 +90,11 @@ public final class QueryParser {
 
     private Select parsed() {
         String sql = outline.sql();
-        Select select = COMMON.get(sql);
+        Select select = CACHE.get(sql);
         if (select == null) {
             select = parse(sql);
-            if (sql.length() <= MAX_COMMON_CHARS && COMMON.size() < MAX_COMMON) {
-                COMMON.put(sql, select);
+            if (sql.length() <= MAX_CACHED_CHARS && CACHE.size() < MAX_CACHED) {
+                CACHE.put(sql, select);
             }
         }
         return select;
@@ -123,8 +126,8 @@ public final class QueryParser {
 
     private Branch branch(Select select) {
         if (select instanceof ParenthesedSelect bracket) {
-            TokenRange body =
-                    outline.piece(bracket.getPlainSelect().getSelectItem(0)).body();
+            TokenRange body = outline.placeholder(bracket.getPlainSelect().getSelectItem(0))
+                    .body();
             return tokens.at(body.from()).is("values")
                     ? new Query.Values(body.startingAt(body.from() + 1))
                     : new Query.Bracketed(tokens.inside(body.from()));
@@ -157,11 +160,11 @@ public final class QueryParser {
     private List<Joined> from(PlainSelect select) {
         List<Joined> from = new ArrayList<>();
         if (select.getFromItem() != null) {
-            Piece first = outline.piece(select.getFromItem());
+            Placeholder first = outline.placeholder(select.getFromItem());
             from.add(new Joined(first.lead(), first.body(), List.of(), null));
         }
         for (Join join : select.getJoins() == null ? List.<Join>of() : select.getJoins()) {
-            Piece item = outline.piece(join.getFromItem());
+            Placeholder item = outline.placeholder(join.getFromItem());
             List<TokenRange> using = bodies(join.getUsingColumns(), column -> column);
             from.add(new Joined(
                     item.lead(),
@@ -177,15 +180,16 @@ public final class QueryParser {
     }
 
     private @Nullable TokenRange body(@Nullable Object name) {
-        return name == null ? null : outline.piece(name).body();
+        return name == null ? null : outline.placeholder(name).body();
     }
 
     private <T> List<TokenRange> bodies(@Nullable Collection<T> nodes, Function<T, Object> name) {
         return nodes == null
                 ? List.of()
                 : nodes.stream()
-                        .flatMap(node ->
-                                tokens.split(outline.piece(name.apply(node)).body()).stream())
+                        .flatMap(node -> tokens
+                                .split(outline.placeholder(name.apply(node)).body())
+                                .stream())
                         .toList();
     }
 }

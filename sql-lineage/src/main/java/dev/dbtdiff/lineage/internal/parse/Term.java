@@ -13,7 +13,7 @@ public record Term(Role role, TokenRange at, boolean aggregated) {
         LABEL,
         /** A dotted name that must be a column. */
         COLUMN,
-        /** The same, where the name itself becomes a key in the value. */
+        /** A column whose name also becomes a key in the value, as in {@code struct(a)}. */
         KEY_COLUMN,
         /** A column if there is one of that name, and otherwise syntax. */
         MAYBE_COLUMN,
@@ -24,13 +24,13 @@ public record Term(Role role, TokenRange at, boolean aggregated) {
         AGGREGATE,
         /** The keyword OVER. */
         OVER,
-        /** The name of a function that makes rows. */
-        ROW_MAKER,
+        /** The name of a set-returning function, such as {@code unnest}. */
+        SET_RETURNING,
         /** A query, without its brackets. */
         SUBQUERY,
-        /** One whose columns do not matter. */
+        /** The query of an EXISTS, whose columns do not matter. */
         EXISTS,
-        /** A last name that has no part in the expression. */
+        /** A name at the end that is not part of the expression, as in {@code a + 1 total}. */
         ALIAS
     }
 }

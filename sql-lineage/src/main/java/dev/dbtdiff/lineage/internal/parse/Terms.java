@@ -1,7 +1,7 @@
 package dev.dbtdiff.lineage.internal.parse;
 
 import dev.dbtdiff.lineage.internal.parse.Term.Role;
-import dev.dbtdiff.lineage.internal.text.Token;
+import dev.dbtdiff.lineage.types.Token;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -12,7 +12,7 @@ import java.util.Map;
 
 /**
  * Finds the part that each token of an expression plays, in one pass. Lineage needs no tree of operators: only to know
- * where a value is due, since a name there is a column and a name anywhere else is not.
+ * where a value is expected, since a name there is a column and a name anywhere else is not.
  */
 public final class Terms {
     private static final int MAX_LAMBDA_HEAD = 16;
@@ -29,8 +29,8 @@ public final class Terms {
     private final List<Term> terms = new ArrayList<>();
     private final Deque<Bracket> brackets = new ArrayDeque<>();
     private final Map<String, Integer> parameters = new HashMap<>();
-    private Expected due = Expected.VALUE;
-    private boolean unitDue;
+    private Expected expected = Expected.VALUE;
+    private boolean unitExpected;
     private int at;
 
     private Terms(Tokens tokens, TokenRange whole) {
@@ -55,10 +55,10 @@ public final class Terms {
             brackets.pop();
             take(Role.SYNTAX, 1, Expected.OPERATOR);
         } else if (at == bracket().argumentStart && lambda()) {
-            due = Expected.VALUE;
+            expected = Expected.VALUE;
         } else if (tokens.opens(at)) {
             open();
-        } else if (token.isName() && due == Expected.OPERATOR) {
+        } else if (token.isName() && expected == Expected.OPERATOR) {
             afterValue(token);
         } else if (token.isName()) {
             value(token);
@@ -79,7 +79,7 @@ public final class Terms {
         if (tokens.opensQuery(at)) {
             terms.add(new Term(before.is("exists") ? Role.EXISTS : Role.SUBQUERY, inside, bracket().aggregated));
             at = tokens.after(at);
-            due = Expected.OPERATOR;
+            expected = Expected.OPERATOR;
             return;
         }
         // The brackets of a named window come after AS.
@@ -116,12 +116,12 @@ public final class Terms {
         } else if (token.is(".") && token(1).is("*")) {
             throw tokens.unsupported("a star", at);
         } else if (token.is("*")
-                && due == Expected.VALUE
+                && expected == Expected.VALUE
                 && !token(-1).is("~")
                 && !token(-1).is("[")) {
             boolean counted = token(-1).is("(") && bracket().function.startsWith("count");
             take(counted ? Role.SYNTAX : Role.WHOLE_ROW, 1, Expected.OPERATOR);
-        } else if ((token.is("$") || (token.is("#") && due == Expected.VALUE))
+        } else if ((token.is("$") || (token.is("#") && expected == Expected.VALUE))
                 && token(1).kind() == Token.Kind.NUMBER) {
             throw tokens.unsupported("a column's position", at);
         } else {
@@ -137,7 +137,7 @@ public final class Terms {
         if (next.is("=>") || next.is(":=") || (next.is(":") && bracket().awaitsKey())) {
             take(Role.LABEL, 1, Expected.OPERATOR);
         } else if (Keywords.introduces(token(-1), name, next, bracket())) {
-            unitDue |= name.is("interval");
+            unitExpected |= name.is("interval");
             take(Role.SYNTAX, 1, Expected.VALUE);
         } else if (Keywords.startsPhrase(name, next) || (next.is("<") && tokens.opens(at + 1))) {
             take(Role.SYNTAX, 1, Expected.OPERATOR);
@@ -164,7 +164,7 @@ public final class Terms {
         } else if (token(length).is(".") && token(length + 1).is("*")) {
             take(Role.WHOLE_ROW, length + 2, Expected.OPERATOR);
         } else {
-            boolean doubtful = due == Expected.PERHAPS_VALUE
+            boolean doubtful = expected == Expected.PERHAPS_VALUE
                     || token(length - 1).is("nextval")
                     || (length == 1 && token(0).isAny(Keywords.BUILT_IN))
                     || (length == 1 && new UnitArgument(tokens, bracket(), at).isPossible());
@@ -191,17 +191,17 @@ public final class Terms {
             }
         }
         boolean aggregates =
-                (Functions.aggregates(name) || tokens.at(tokens.after(at + 1)).is("within"))
+                (Functions.isAggregate(name) || tokens.at(tokens.after(at + 1)).is("within"))
                         && !tokens.at(end).is("over");
         take(
-                aggregates ? Role.AGGREGATE : Functions.makesRows(name) ? Role.ROW_MAKER : Role.SYNTAX,
+                aggregates ? Role.AGGREGATE : Functions.isSetReturning(name) ? Role.SET_RETURNING : Role.SYNTAX,
                 1,
                 Expected.OPERATOR);
     }
 
     private void afterValue(Token word) {
-        boolean unit = unitDue && word.isAny(Functions.UNITS);
-        unitDue &= !unit;
+        boolean unit = unitExpected && word.isAny(Functions.UNITS);
+        unitExpected &= !unit;
         if (word.is("as")) {
             type(bracket().function.endsWith("cast") ? Role.SYNTAX : Role.LABEL);
         } else if (word.is("is")) {
@@ -233,7 +233,7 @@ public final class Terms {
         }
     }
 
-    /** At the {@code ::} or AS before it. The fields of a struct type are labels. */
+    /** Takes a type's name, starting at the {@code ::} or AS before it. The fields of a struct type are labels. */
     private void type(Role role) {
         take(role, tokens.afterName(at + 1) - at, Expected.OPERATOR);
         if (token(0).is("(")) {
@@ -267,7 +267,7 @@ public final class Terms {
         return true;
     }
 
-    /** {@code [x + 1 for x in list if x > 0]} */
+    /** Binds the variables of a list comprehension, such as {@code x} in {@code [x + 1 for x in list if x > 0]}. */
     private void bindComprehension() {
         TokenRange inside = bracket().inside;
         int names = tokens.find("for", inside);
@@ -293,7 +293,7 @@ public final class Terms {
         int end = length == 1 ? at + 1 : Math.min(at + length, bracket().inside.to());
         terms.add(new Term(role, new TokenRange(at, end), bracket().aggregated));
         at = end;
-        due = next;
+        expected = next;
     }
 
     private Bracket bracket() {

@@ -1,9 +1,9 @@
 package dev.dbtdiff.lineage.internal.parse;
 
-import dev.dbtdiff.lineage.internal.text.SqlText;
-import dev.dbtdiff.lineage.internal.text.Syntax;
-import dev.dbtdiff.lineage.internal.text.Token;
+import dev.dbtdiff.lineage.internal.text.LexedSql;
 import dev.dbtdiff.lineage.internal.text.Vocabulary;
+import dev.dbtdiff.lineage.types.Syntax;
+import dev.dbtdiff.lineage.types.Token;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.BitSet;
@@ -18,11 +18,11 @@ public final class Tokens {
     private static final Set<String> GENERIC_TYPES = Vocabulary.of("struct array map");
     private static final Set<String> AFTER_BRANCH = Vocabulary.of(") union intersect except minus order limit");
 
-    private final SqlText text;
+    private final LexedSql text;
     private final int[] closers;
     private final BitSet queries = new BitSet();
 
-    public Tokens(SqlText text) {
+    public Tokens(LexedSql text) {
         this.text = text;
         this.closers = new int[text.tokens().size()];
         Deque<Integer> open = new ArrayDeque<>();
@@ -44,7 +44,7 @@ public final class Tokens {
         }
     }
 
-    public SqlText text() {
+    public LexedSql text() {
         return text;
     }
 
@@ -56,20 +56,20 @@ public final class Tokens {
         return text.token(index);
     }
 
-    /** {@link Token#EDGE} outside the stretch. */
+    /** The token at an index, or {@link Token#NONE} outside the range. */
     public Token at(int index, TokenRange within) {
-        return index >= within.from() && index < within.to() ? at(index) : Token.EDGE;
+        return index >= within.from() && index < within.to() ? at(index) : Token.NONE;
     }
 
-    public List<Token> in(TokenRange stretch) {
-        return text.tokens().subList(stretch.from(), stretch.to());
+    public List<Token> in(TokenRange range) {
+        return text.tokens().subList(range.from(), range.to());
     }
 
     public String key(int index) {
         return at(index).key(syntax());
     }
 
-    /** All but closing semicolons. */
+    /** All the tokens but closing semicolons. */
     public TokenRange statement() {
         int end = closers.length;
         while (at(end - 1).is(";")) {
@@ -98,7 +98,7 @@ public final class Tokens {
         return new TokenRange(open + 1, closers[open]);
     }
 
-    /** The index of the first such word or symbol outside brackets, or else the stretch's end. */
+    /** The index of the first such word or symbol outside brackets, or else the range's end. */
     public int find(String syntax, TokenRange within) {
         int i = within.from();
         while (i < within.to() && !at(i).is(syntax)) {
@@ -147,7 +147,7 @@ public final class Tokens {
         return new UntraceableSqlException("it has " + what + " of a form that is not traced, " + where(index));
     }
 
-    /** A name, cut short, and where it stands. */
+    /** For an error message: a name, cut short, and its line. */
     public String describe(int index) {
         String name = at(index).name();
         return name.substring(0, Math.min(name.length(), MAX_NAME_SHOWN)) + " " + where(index);
@@ -155,7 +155,7 @@ public final class Tokens {
 
     private String where(int index) {
         return "on line "
-                + SqlText.line(
+                + LexedSql.line(
                         text.sql(), at(Math.min(index, closers.length - 1)).start());
     }
 

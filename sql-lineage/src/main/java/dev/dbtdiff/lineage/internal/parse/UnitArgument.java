@@ -1,6 +1,6 @@
 package dev.dbtdiff.lineage.internal.parse;
 
-import dev.dbtdiff.lineage.internal.text.Token;
+import dev.dbtdiff.lineage.types.Token;
 
 /**
  * Whether a word in a call is a unit, as the first {@code day} is in {@code dateadd(day, 1, day)}, and so not a column.
@@ -24,7 +24,7 @@ record UnitArgument(Tokens tokens, Bracket call, int at) {
         if (first && Functions.UNIT_THEN_TWO.contains(call.function)) {
             return token(1).is(",") && tokens.split(call.inside).size() == 3;
         }
-        // Of two arguments that could each be the unit, the warehouse decides.
+        // If two arguments could each be the unit, which one is depends on the warehouse.
         int other = first ? call.inside.to() - 1 : call.inside.from();
         return isPossible() && !tokens.at(other).isAny(Functions.UNITS);
     }

@@ -1,43 +1,50 @@
 package dev.dbtdiff.lineage.internal.text;
 
-import dev.dbtdiff.lineage.internal.text.RelationIndex.Mention;
-import dev.dbtdiff.lineage.internal.text.Syntax.Rule;
-import dev.dbtdiff.lineage.internal.text.Token.Kind;
+import dev.dbtdiff.lineage.internal.text.RelationNames.Mention;
+import dev.dbtdiff.lineage.types.Syntax;
+import dev.dbtdiff.lineage.types.Syntax.Rule;
+import dev.dbtdiff.lineage.types.Token;
+import dev.dbtdiff.lineage.types.Token.Kind;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.UnaryOperator;
 
-/** Drops from SQL only what is known to mean nothing. Whatever is in doubt stays, and tells two texts apart. */
+/**
+ * Digests SQL without its comments, spacing and case, but only where those are known not to matter. Anything doubtful
+ * is kept, so two texts with one digest mean the same.
+ */
 public final class CanonicalForm {
     private static final Set<String> PUNCTUATION = Vocabulary.of("( ) [ ] { } , ;");
     private static final Set<String> PLAIN_OPERATORS = Vocabulary.of("+ - * / % = < > <= >= <> != == || :: -> ->> =>");
     private static final Set<String> PATH_STEPS = Vocabulary.of(". :");
     private static final Set<String> NAME_MARKS = Vocabulary.of(": := =>");
 
-    /** Words that name nothing unless a dot, a colon or AS says so. */
+    /** Words that are keywords, unless a dot, a colon or AS makes names of them. */
     private static final Set<String> RESERVED = Vocabulary.of("""
             all and as asc case cast desc distinct else end except false from group having in intersect limit not null
             on or order select then true union using when where with
             inner join left right full outer cross natural lateral is like ilike between qualify""");
 
-    /** Words that can name a column, but not in front of the word beside them here. */
+    /** Words that can name a column, but are keywords before one of the listed words, as in {@code partition by}. */
     private static final Map<String, Set<String>> BEFORE =
             Map.of("partition", Set.of("by"), "nulls", Set.of("first", "last"), "rows", Set.of("between", "unbounded"));
 
-    /** Those that cannot name one after the word beside them. */
+    /** Words that are keywords after one of the listed words, as in {@code group by}. */
     private static final Map<String, Set<String>> AFTER =
             Map.of("by", Set.of("group", "order", "partition"), "first", Set.of("nulls"), "last", Set.of("nulls"));
 
     private CanonicalForm() {}
 
-    static String digest(SqlText text, List<Token> tokens, List<Mention> mentions, UnaryOperator<String> id) {
+    public static String digest(LexedSql text, RelationNames known, UnaryOperator<String> id) {
+        List<Token> tokens = text.statement();
+        List<Mention> mentions = known.mentions(tokens);
         Digester digest = new Digester();
-        boolean bracketsMayQuote = text.syntax().has(Rule.DOUBTS_REFUSED);
+        boolean bracketsMayQuote = text.syntax().has(Rule.AMBIGUITY_REFUSED);
         int brackets = 0;
         int mention = 0;
         for (int i = 0; i < tokens.size(); i++) {
-            Token left = i == 0 ? Token.EDGE : tokens.get(i - 1);
+            Token left = i == 0 ? Token.NONE : tokens.get(i - 1);
             Token token = tokens.get(i);
             digest.add(
                     i == 0
@@ -48,7 +55,7 @@ public final class CanonicalForm {
                         .add(id.apply(mentions.get(mention).names().get(0)));
                 i = mentions.get(mention++).to() - 1;
             } else {
-                Token right = i + 1 == tokens.size() ? Token.EDGE : tokens.get(i + 1);
+                Token right = i + 1 == tokens.size() ? Token.NONE : tokens.get(i + 1);
                 digest.add("token").add(spelling(left, token, right, text.syntax()));
             }
             if (bracketsMayQuote) {
@@ -59,7 +66,7 @@ public final class CanonicalForm {
     }
 
     /** As much of the space between two neighbouring tokens as can matter. */
-    public static String gap(SqlText text, Token left, Token right) {
+    public static String gap(LexedSql text, Token left, Token right) {
         if (left.kind() == Kind.STRING && right.kind() == Kind.STRING) {
             return text.sql().substring(left.end(), right.start());
         }

@@ -23,7 +23,10 @@ public final class Digester {
         }
     }
 
-    /** Not through a charset, which would turn every unpaired surrogate into one question mark. */
+    /**
+     * Adds a string. It is not encoded through a charset, which would turn every unpaired surrogate into a question
+     * mark.
+     */
     public Digester add(String part) {
         for (int i = 0; i < part.length(); i++) {
             char c = part.charAt(i);
@@ -37,12 +40,12 @@ public final class Digester {
         return this;
     }
 
-    /** In hexadecimal. */
+    /** The digest in hexadecimal. */
     public String finish() {
         return HexFormat.of().formatHex(bytes());
     }
 
-    /** Half of it, a byte to a character. It is not for printing, but is cheap to digest again. */
+    /** The digest's first 16 bytes, one to a character. That cannot be printed, but is cheap to digest again. */
     public String finishShort() {
         return new String(bytes(), 0, SHORT_BYTES, StandardCharsets.ISO_8859_1);
     }

@@ -1,8 +1,11 @@
 package dev.dbtdiff.lineage.internal.text;
 
-import dev.dbtdiff.lineage.internal.text.Syntax.Casing;
-import dev.dbtdiff.lineage.internal.text.Syntax.Rule;
-import dev.dbtdiff.lineage.internal.text.Token.Kind;
+import dev.dbtdiff.lineage.types.Syntax;
+import dev.dbtdiff.lineage.types.Syntax.Casing;
+import dev.dbtdiff.lineage.types.Syntax.Rule;
+import dev.dbtdiff.lineage.types.Token;
+import dev.dbtdiff.lineage.types.Token.Kind;
+import dev.dbtdiff.lineage.types.UnreadableSqlException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
@@ -43,9 +46,9 @@ final class Lexer {
         this.hasUnicodeSpaces = sql.chars().anyMatch(c -> c >= ASCII.length && isSpace((char) c));
     }
 
-    static List<Token> tokens(String sql, Syntax syntax) throws UnreadableSql {
+    static List<Token> tokens(String sql, Syntax syntax) throws UnreadableSqlException {
         if (sql.length() > MAX_CHARS) {
-            throw new UnreadableSql("it is longer than 4,000,000 characters");
+            throw new UnreadableSqlException("it is longer than 4,000,000 characters");
         }
         Lexer lexer = new Lexer(sql, syntax);
         if (sql.indexOf(0) >= 0) {
@@ -54,13 +57,13 @@ final class Lexer {
         while (lexer.at < sql.length()) {
             lexer.next();
             if (lexer.tokens.size() > MAX_TOKENS) {
-                throw new UnreadableSql("it has more than 500,000 words and symbols");
+                throw new UnreadableSqlException("it has more than 500,000 words and symbols");
             }
         }
         return lexer.tokens;
     }
 
-    private void next() throws UnreadableSql {
+    private void next() throws UnreadableSqlException {
         char c = sql.charAt(at);
         if (isSpace(c)) {
             at++;
@@ -87,7 +90,7 @@ final class Lexer {
                 || (charAt(from) == '#' && syntax.has(Rule.HASH_COMMENTS));
     }
 
-    private int endOfLineComment(int from) throws UnreadableSql {
+    private int endOfLineComment(int from) throws UnreadableSqlException {
         int end = from;
         while (end < sql.length()
                 && (sql.charAt(end) != '\n' || (charAt(end - 1) == '\\' && syntax.has(Rule.CONTINUED_COMMENTS)))) {
@@ -100,7 +103,7 @@ final class Lexer {
         return end;
     }
 
-    private void blockComment() throws UnreadableSql {
+    private void blockComment() throws UnreadableSqlException {
         int end = at + 2;
         for (int depth = 1; depth > 0; end++) {
             if (end >= sql.length()) {
@@ -109,14 +112,14 @@ final class Lexer {
                 depth--;
                 end++;
             } else if (sql.startsWith("/*", end)) {
-                doubt("a comment inside a comment", end);
+                refuseIfAmbiguous("a comment inside a comment", end);
                 if (syntax.has(Rule.NESTED_COMMENTS)) {
                     depth++;
                     end++;
                 }
             }
         }
-        misleadingQuotes(end);
+        refuseMisleadingQuotes(end);
         if (charAt(at + 2) == '+' || charAt(at + 2) == '!') {
             add(Kind.HINT, end);
         }
@@ -127,18 +130,18 @@ final class Lexer {
         return c == '\'' || (c == '"' && syntax.has(Rule.DOUBLE_QUOTED_STRINGS));
     }
 
-    private int endOfString(int open, boolean backslashes) throws UnreadableSql {
+    private int endOfString(int open, boolean backslashes) throws UnreadableSqlException {
         String quote = ASCII[sql.charAt(open)];
         boolean triple = syntax.has(Rule.TRIPLE_QUOTED_STRINGS) && sql.startsWith(quote.repeat(3), open);
         return endOfQuoted(open, triple ? quote.repeat(3) : quote, backslashes, !triple, "string");
     }
 
     private int endOfQuoted(int open, String quote, boolean backslashes, boolean doubling, String what)
-            throws UnreadableSql {
+            throws UnreadableSqlException {
         for (int i = open + quote.length(); i < sql.length(); i++) {
             if (sql.charAt(i) == '\\') {
                 if (sql.startsWith(quote, i + 1)) {
-                    doubt("a backslash before a quote", i);
+                    refuseIfAmbiguous("a backslash before a quote", i);
                 }
                 i += backslashes ? 1 : 0;
             } else if (sql.startsWith(quote, i)) {
@@ -151,8 +154,11 @@ final class Lexer {
         throw unreadable("a " + what + " that never ends starts", open);
     }
 
-    /** A string on a later line carries on an E string, but databases and drivers disagree about its escapes. */
-    private int endOfEscapeString(int open) throws UnreadableSql {
+    /**
+     * A string that follows an {@code E'...'} string continues it. That is refused, since databases and drivers
+     * disagree about its escapes.
+     */
+    private int endOfEscapeString(int open) throws UnreadableSqlException {
         int end = endOfString(open, true);
         int next = end;
         while (isSpace(charAt(next)) || startsLineComment(next)) {
@@ -164,7 +170,7 @@ final class Lexer {
         return end;
     }
 
-    private boolean dollarString() throws UnreadableSql {
+    private boolean dollarString() throws UnreadableSqlException {
         int end = at + 1;
         if (isLetter(charAt(end))) {
             while (isLetter(charAt(end)) || isDigit(charAt(end))) {
@@ -174,7 +180,7 @@ final class Lexer {
         if (charAt(end) != '$') {
             return false;
         }
-        doubt("a dollar quote", at);
+        refuseIfAmbiguous("a dollar quote", at);
         if (!syntax.has(end == at + 1 ? Rule.DOLLAR_STRINGS : Rule.DOLLAR_TAGS)) {
             return false;
         }
@@ -188,7 +194,7 @@ final class Lexer {
         return true;
     }
 
-    private void quotedName(char quote) throws UnreadableSql {
+    private void quotedName(char quote) throws UnreadableSqlException {
         String mark = ASCII[quote];
         boolean backslashes = syntax.has(Rule.BACKSLASH_IN_NAMES);
         String text = sql.substring(at, endOfQuoted(at, mark, backslashes, !backslashes, "quoted name"));
@@ -197,7 +203,7 @@ final class Lexer {
     }
 
     /** An escape that spells a character by its number could make one name look like another, so it is not read. */
-    private String unescaped(String name) throws UnreadableSql {
+    private String unescaped(String name) throws UnreadableSqlException {
         if (name.indexOf('\\') < 0) {
             return name;
         }
@@ -228,11 +234,11 @@ final class Lexer {
     }
 
     private boolean followsOperand() {
-        Token last = tokens.isEmpty() ? Token.EDGE : tokens.get(tokens.size() - 1);
+        Token last = tokens.isEmpty() ? Token.NONE : tokens.get(tokens.size() - 1);
         return last.end() == at && (last.kind() == Kind.QUOTED_NAME || last.is(")") || last.is("]"));
     }
 
-    private void word() throws UnreadableSql {
+    private void word() throws UnreadableSqlException {
         int end = at;
         while (isLetter(charAt(end)) || isDigit(charAt(end)) || charAt(end) == '$') {
             end++;
@@ -251,7 +257,10 @@ final class Lexer {
         }
     }
 
-    /** Only where a table can stand, and before two more parts: elsewhere a dash subtracts. */
+    /**
+     * Reads {@code my-project} as one name only where a table can stand, and before two more parts. Elsewhere a dash
+     * subtracts.
+     */
     private int endOfDashedName(int dash) {
         Matcher rest = DASHED_REST.matcher(sql).region(dash, Math.min(sql.length(), dash + MAX_DASHED_NAME));
         return !tokens.isEmpty() && tokens.get(tokens.size() - 1).isAny(BEFORE_TABLE) && rest.lookingAt()
@@ -259,11 +268,11 @@ final class Lexer {
                 : dash;
     }
 
-    private void symbol(char c) throws UnreadableSql {
+    private void symbol(char c) throws UnreadableSqlException {
         if (c == '#' || sql.startsWith("//", at)) {
-            doubt("a symbol that may start a comment", at);
+            refuseIfAmbiguous("a symbol that may start a comment", at);
         }
-        misleadingQuotes(at + 1);
+        refuseMisleadingQuotes(at + 1);
         String symbol = ASCII[c];
         for (String operator : OPERATORS) {
             int last = at + operator.length() - 1;
@@ -305,20 +314,23 @@ final class Lexer {
         return c >= '0' && c <= '9';
     }
 
-    /** Unicode spaces are replaced in an earlier pass, which a quote in a comment leads into strings and out of code. */
-    private void misleadingQuotes(int end) throws UnreadableSql {
+    /**
+     * A warehouse that accepts Unicode spaces replaces them in a pass before its lexer. A stray quote, say in a
+     * comment, makes that pass take code for strings and strings for code, so such text is refused.
+     */
+    private void refuseMisleadingQuotes(int end) throws UnreadableSqlException {
         if (hasUnicodeSpaces && QUOTE.matcher(sql).region(at, end).find()) {
             throw unreadable("it has no-break spaces, whose meaning is put in doubt by a stray quote", at);
         }
     }
 
-    private void doubt(String what, int offset) throws UnreadableSql {
-        if (syntax.has(Rule.DOUBTS_REFUSED)) {
+    private void refuseIfAmbiguous(String what, int offset) throws UnreadableSqlException {
+        if (syntax.has(Rule.AMBIGUITY_REFUSED)) {
             throw unreadable(what + ", which warehouses read in different ways, stands", offset);
         }
     }
 
-    private UnreadableSql unreadable(String clause, int offset) {
-        return new UnreadableSql(clause + " on line " + SqlText.line(sql, offset));
+    private UnreadableSqlException unreadable(String clause, int offset) {
+        return new UnreadableSqlException(clause + " on line " + LexedSql.line(sql, offset));
     }
 }

@@ -1,13 +1,14 @@
 package dev.dbtdiff.lineage.internal.text;
 
+import dev.dbtdiff.lineage.types.Token;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
 
-/** Tells one query that only reads from anything else. In doubt it objects. */
-final class ReadOnlyCheck {
+/** Checks that a text is a single query that only reads. Anything doubtful is refused. */
+public final class ReadOnlyCheck {
     private static final Set<String> STARTS = Vocabulary.of("select with values from");
     private static final Set<String> WRITES =
             Vocabulary.of("insert update delete merge truncate copy create drop alter call");
@@ -23,7 +24,7 @@ final class ReadOnlyCheck {
 
     private ReadOnlyCheck() {}
 
-    static Optional<String> objection(SqlText text) {
+    public static Optional<String> violation(LexedSql text) {
         int first = 0;
         while (text.token(first).is("(")) {
             first++;
@@ -44,15 +45,15 @@ final class ReadOnlyCheck {
                     && !token.value().equals(closers.poll())) {
                 return Optional.of("its brackets do not pair up");
             }
-            Optional<String> objection = objection(text, i);
-            if (objection.isPresent()) {
-                return objection;
+            Optional<String> violation = violation(text, i);
+            if (violation.isPresent()) {
+                return violation;
             }
         }
         return closers.isEmpty() ? Optional.empty() : Optional.of("its brackets do not pair up");
     }
 
-    private static Optional<String> objection(SqlText text, int i) {
+    private static Optional<String> violation(LexedSql text, int i) {
         Token before = text.token(i - 1);
         Token token = text.token(i);
         Token after = text.token(i + 1);
@@ -82,8 +83,8 @@ final class ReadOnlyCheck {
         return Optional.empty();
     }
 
-    /** {@code UNPIVOT ... INTO NAME n VALUE v} */
-    private static boolean namesUnpivotedColumns(SqlText text, int into) {
+    /** Whether this is the INTO of {@code UNPIVOT ... INTO NAME n VALUE v}, which writes nothing. */
+    private static boolean namesUnpivotedColumns(LexedSql text, int into) {
         return text.token(into + 1).is("name")
                 && !text.token(into + 2).is("from")
                 && (text.token(into + 3).is("value") || text.token(into + 3).is("values"));

@@ -1,6 +1,8 @@
 package dev.dbtdiff.lineage.internal.text;
 
-import dev.dbtdiff.lineage.internal.text.RelationIndex.Mention;
+import dev.dbtdiff.lineage.internal.text.RelationNames.Mention;
+import dev.dbtdiff.lineage.types.Syntax;
+import dev.dbtdiff.lineage.types.Token;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -12,7 +14,7 @@ import java.util.Locale;
 import java.util.Set;
 
 /** Finds where a query names tables, from its tokens alone. */
-final class TableReferences {
+public final class TableReferences {
     /** What can follow a table that has no alias. */
     private static final Set<String> AFTER_TABLE = Vocabulary.of("""
  where join inner left right full cross natural asof semi anti positional lateral on using group order having window qualify
@@ -44,7 +46,7 @@ final class TableReferences {
                                 syntax.has(Syntax.Rule.DOTS_SPLIT_QUOTED_NAMES)
                                         ? last.name().lastIndexOf('.') + 1
                                         : 0));
-        Token next = mention.to() < tokens.size() ? tokens.get(mention.to()) : Token.EDGE;
+        Token next = mention.to() < tokens.size() ? tokens.get(mention.to()) : Token.NONE;
         if (next.is(".")) {
             return alias;
         }
@@ -53,12 +55,12 @@ final class TableReferences {
     }
 
     private static String lastPart(String name, Syntax syntax) {
-        return RelationIndex.parts(name, syntax)
+        return RelationNames.parts(name, syntax)
                 .map(parts -> parts.get(parts.size() - 1))
                 .orElse(name);
     }
 
-    static Set<String> unknown(SqlText text, RelationIndex known) {
+    public static Set<String> unknown(LexedSql text, RelationNames known) {
         Set<Integer> knownStarts = new HashSet<>();
         known.mentions(text.tokens()).forEach(mention -> knownStarts.add(mention.from()));
         Set<String> local = localNames(text);
@@ -69,7 +71,7 @@ final class TableReferences {
                 end += 2;
             }
             List<String> parts =
-                    RelationIndex.parts(text.tokens().subList(start, end), text.syntax()).orElse(List.of()).stream()
+                    RelationNames.parts(text.tokens().subList(start, end), text.syntax()).orElse(List.of()).stream()
                             .map(part -> part.toLowerCase(Locale.ROOT))
                             .toList();
             boolean isTable = !text.token(end).is("(")
@@ -89,7 +91,7 @@ final class TableReferences {
     }
 
     /** The index of each name that follows FROM, JOIN, or a comma between two tables. */
-    private static List<Integer> tableStarts(SqlText text) {
+    private static List<Integer> tableStarts(LexedSql text) {
         enum Level {
             ELSEWHERE,
             IN_FROM,
@@ -119,7 +121,7 @@ final class TableReferences {
     }
 
     /** In lower case, the names of CTEs and aliases. A name that starts with one of these is a CTE, or an array in a table. */
-    private static Set<String> localNames(SqlText text) {
+    private static Set<String> localNames(LexedSql text) {
         Set<String> names = new HashSet<>();
         for (int i = 0; i < text.tokens().size(); i++) {
             Token before = text.token(i - 1);

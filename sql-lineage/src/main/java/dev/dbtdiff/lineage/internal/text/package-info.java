@@ -1,6 +1,5 @@
 /**
  * SQL as tokens, and what tokens alone can tell: the relations that a text reads, whether two texts mean the same, and
- * whether one only reads. It uses nothing but the JDK, and names no warehouse: callers describe theirs in a
- * {@link dev.dbtdiff.lineage.internal.text.Syntax}.
+ * whether one only reads. It uses only the JDK and {@code lineage.types}.
  */
 package dev.dbtdiff.lineage.internal.text;

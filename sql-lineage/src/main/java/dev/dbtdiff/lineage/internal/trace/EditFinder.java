@@ -1,5 +1,6 @@
 package dev.dbtdiff.lineage.internal.trace;
 
+import dev.dbtdiff.lineage.types.Excerpt;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -11,12 +12,12 @@ import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** Follows two workings of one value side by side, to the expressions where they part. */
-final class EditFinder {
+/** Walks the old and new computation of one value side by side, and finds the expressions where they differ. */
+public final class EditFinder {
     private static final int MAX_STEPS = 2_000_000;
     private static final int MAX_NESTED = 100;
 
-    record Pair(@Nullable Excerpt before, @Nullable Excerpt after) {
+    public record Pair(@Nullable Excerpt before, @Nullable Excerpt after) {
         boolean surrounds(Pair other) {
             return !equals(other)
                     && other.before != null
@@ -30,7 +31,7 @@ final class EditFinder {
         }
     }
 
-    /** @param within the nearest expressions that use the two */
+    /** @param within the nearest enclosing expressions in the old and new SQL */
     private record Sides(Value before, Value after, Pair within) {}
 
     private final String oldSql;
@@ -38,13 +39,13 @@ final class EditFinder {
     private final boolean sameRows;
     private int steps;
 
-    EditFinder(String oldSql, String newSql, boolean sameRows) {
+    public EditFinder(String oldSql, String newSql, boolean sameRows) {
         this.sameRows = sameRows;
         this.oldSql = oldSql;
         this.newSql = newSql;
     }
 
-    Set<Pair> between(Value before, Value after) {
+    public Set<Pair> between(Value before, Value after) {
         Set<Pair> edits = new LinkedHashSet<>();
         Set<Sides> seen = new HashSet<>();
         Deque<Sides> pending = new ArrayDeque<>(List.of(new Sides(before, after, new Pair(null, null))));
@@ -64,7 +65,8 @@ final class EditFinder {
         boolean written = old.excerpt != null && now.excerpt != null;
         Pair here = written ? new Pair(old.excerpt, now.excerpt) : sides.within();
         if (old.hash.equals(now.hash)) {
-            // The same working in another place. When joins change, that is true of every column and says nothing.
+            // The same expression, read from another table of a join or over other rows. If the rows changed too, that
+            // is true of every column, so it is not reported.
             add(sameRows ? sides.within() : new Pair(null, null), edits);
         } else if (isInput(old) || isInput(now)) {
             add(isInput(old) && isInput(now) ? sides.within() : oneSided(old, now, sides), edits);
@@ -73,9 +75,9 @@ final class EditFinder {
             for (int i = 0; i < old.parts.size(); i++) {
                 pending.add(new Sides(old.parts.get(i), now.parts.get(i), here));
             }
-        } else if (old.isCopy() && !now.isCopy() && passesOn(old, now)) {
+        } else if (old.isCopy() && !now.isCopy() && onlyForwards(old, now)) {
             pending.add(new Sides(old.parts.get(0), now, sides.within()));
-        } else if (now.isCopy() && !old.isCopy() && passesOn(now, old)) {
+        } else if (now.isCopy() && !old.isCopy() && onlyForwards(now, old)) {
             pending.add(new Sides(old, now.parts.get(0), sides.within()));
         } else if (written) {
             add(here, edits);
@@ -86,17 +88,20 @@ final class EditFinder {
 
     /** One side reads an input as it is, and the other has gained or lost a step on the way. */
     private static Pair oneSided(Value old, Value now, Sides sides) {
-        Value worked = isInput(old) ? now : old;
-        while (worked.isCopy() && !isInput(worked.parts.get(0).unplaced())) {
-            worked = worked.parts.get(0).unplaced();
+        Value resolved = isInput(old) ? now : old;
+        while (resolved.isCopy() && !isInput(resolved.parts.get(0).unplaced())) {
+            resolved = resolved.parts.get(0).unplaced();
         }
         return isInput(old)
-                ? new Pair(sides.within().before(), worked.excerpt)
-                : new Pair(worked.excerpt, sides.within().after());
+                ? new Pair(sides.within().before(), resolved.excerpt)
+                : new Pair(resolved.excerpt, sides.within().after());
     }
 
-    /** Whether a copy only hands on the counterpart of the other side's expression, and is not that counterpart itself. */
-    private static boolean passesOn(Value copy, Value other) {
+    /**
+     * Whether a copy merely forwards the expression that should be compared with the other side's, as a CTE's {@code
+     * select a} does.
+     */
+    private static boolean onlyForwards(Value copy, Value other) {
         Value source = copy;
         while (source.isCopy()) {
             source = source.parts.get(0).unplaced();
@@ -132,7 +137,7 @@ final class EditFinder {
                 .toList();
     }
 
-    /** Without those that stand inside another. */
+    /** The outermost of these expressions whose shape none of the others has. */
     private static List<Excerpt> onlyIn(List<Value> these, List<Value> others) {
         Set<String> shapes =
                 new HashSet<>(others.stream().map(value -> value.shape).toList());

@@ -6,14 +6,14 @@ import dev.dbtdiff.lineage.internal.parse.Terms;
 import dev.dbtdiff.lineage.internal.parse.TokenRange;
 import dev.dbtdiff.lineage.internal.parse.Tokens;
 import dev.dbtdiff.lineage.internal.text.CanonicalForm;
-import dev.dbtdiff.lineage.internal.text.Token;
-import dev.dbtdiff.lineage.internal.text.Unsteady;
+import dev.dbtdiff.lineage.internal.trace.NameFinder.ClauseKind;
 import dev.dbtdiff.lineage.internal.trace.NameFinder.Found;
-import dev.dbtdiff.lineage.internal.trace.NameFinder.Place;
+import dev.dbtdiff.lineage.types.Nondeterminism;
+import dev.dbtdiff.lineage.types.Token;
 import java.util.ArrayList;
 import java.util.List;
 
-/** Works out one expression: its tokens, with what each name means in place of the name. */
+/** Resolves one expression to a {@link Value}: its tokens, with each name replaced by the value that it refers to. */
 final class Expression {
     private static final int MAX_DEPTH = 16;
 
@@ -21,19 +21,19 @@ final class Expression {
     private final Tokens tokens;
     private final ValueFactory values;
     private final NameScope scope;
-    private final Place place;
+    private final ClauseKind place;
     private final int depth;
 
     private final List<String> spelling = new ArrayList<>();
     private final List<String> names = new ArrayList<>();
     private final List<Value> parts = new ArrayList<>();
-    private final List<Unsteady> unsteady = new ArrayList<>();
-    private final List<Value> loose = new ArrayList<>();
-    private final List<Value> rowMakers = new ArrayList<>();
+    private final List<Nondeterminism> nondeterminism = new ArrayList<>();
+    private final List<Value> unaggregated = new ArrayList<>();
+    private final List<Value> setReturningCalls = new ArrayList<>();
     private boolean aggregates;
     private boolean acrossRows;
 
-    private Expression(Resolver resolver, NameScope scope, Place place, int depth) {
+    private Expression(Resolver resolver, NameScope scope, ClauseKind place, int depth) {
         this.resolver = resolver;
         this.tokens = resolver.tokens;
         this.values = resolver.values;
@@ -42,8 +42,8 @@ final class Expression {
         this.depth = depth;
     }
 
-    static ResolvedExpression of(TokenRange expression, NameScope scope, Place place, Resolver resolver) {
-        return new Expression(resolver, scope, place, 0).work(expression);
+    static ResolvedExpression of(TokenRange expression, NameScope scope, ClauseKind place, Resolver resolver) {
+        return new Expression(resolver, scope, place, 0).resolve(expression);
     }
 
     /** For text that is mostly options, such as a sample's size: a name counts only if a listed column has it. */
@@ -51,12 +51,12 @@ final class Expression {
         List<Term> terms = Terms.of(resolver.tokens, options).stream()
                 .map(term -> term.role() == Role.COLUMN ? new Term(Role.MAYBE_COLUMN, term.at(), false) : term)
                 .toList();
-        return new Expression(resolver, scope, Place.FILTER, 0)
-                .work(options, terms)
+        return new Expression(resolver, scope, ClauseKind.FILTER, 0)
+                .resolve(options, terms)
                 .value();
     }
 
-    private ResolvedExpression work(TokenRange written) {
+    private ResolvedExpression resolve(TokenRange written) {
         TokenRange bare = written;
         while (tokens.at(bare.from()).is("(")
                 && tokens.after(bare.from()) == bare.to()
@@ -65,46 +65,51 @@ final class Expression {
                 && tokens.find(",", tokens.inside(bare.from())) == bare.to() - 1) {
             bare = tokens.inside(bare.from());
         }
-        return work(written, Terms.of(tokens, bare));
+        return resolve(written, Terms.of(tokens, bare));
     }
 
-    private ResolvedExpression work(TokenRange written, List<Term> terms) {
+    private ResolvedExpression resolve(TokenRange written, List<Term> terms) {
         for (Term term : terms) {
-            values.spend(1);
+            values.countSteps(1);
             switch (term.role()) {
                 case COLUMN, KEY_COLUMN, MAYBE_COLUMN -> column(term);
                 case WHOLE_ROW -> wholeRow(term);
                 case SUBQUERY, EXISTS -> subquery(term);
                 case WINDOW_NAME -> window(term.at().from());
                 case LABEL -> spell(term.at(), true);
-                case SYNTAX, ALIAS, AGGREGATE, OVER, ROW_MAKER -> syntax(term);
+                case SYNTAX, ALIAS, AGGREGATE, OVER, SET_RETURNING -> syntax(term);
             }
         }
         boolean copy = spelling.size() == 1 && parts.size() == 1 && names.size() == 1;
         Value value = copy ? values.copy(parts.get(0), names.get(0), written) : computed(written);
-        return new ResolvedExpression(value, aggregates, acrossRows, loose, rowMakers);
+        return new ResolvedExpression(value, aggregates, acrossRows, unaggregated, setReturningCalls);
     }
 
-    /** The names that it uses tell an edit here from one further up, so they are in the shape but not in the hash. */
+    /**
+     * The names that the expression uses go into its shape, so that {@link EditFinder} can tell an edit here from one
+     * upstream. They stay out of the hash, which must not depend on aliases.
+     */
     private Value computed(TokenRange written) {
-        Value value = values.step(values.digest(spelling), written, parts, unsteady);
-        return new Value(value.hash, value.inputs, value.unsteady, value.shape + names, value.parts, value.excerpt);
+        Value value = values.step(values.digest(spelling), written, parts, nondeterminism);
+        return new Value(
+                value.hash, value.inputs, value.nondeterminism, value.shape + names, value.parts, value.excerpt);
     }
 
     private void syntax(Term term) {
         int call = term.at().from();
         aggregates |= term.role() == Role.AGGREGATE;
         acrossRows |= term.role() != Role.SYNTAX && term.role() != Role.ALIAS;
-        if (term.role() == Role.ROW_MAKER) {
+        if (term.role() == Role.SET_RETURNING) {
             Value arguments = nested(tokens.inside(call + 1), call).value();
-            rowMakers.add(values.step(tokens.key(call), new TokenRange(call, tokens.after(call + 1)), arguments));
+            setReturningCalls.add(
+                    values.step(tokens.key(call), new TokenRange(call, tokens.after(call + 1)), arguments));
         }
         spell(term.at(), false);
     }
 
     private void column(Term term) {
         boolean certain = term.role() != Role.MAYBE_COLUMN;
-        Place meant = term.aggregated() && place == Place.RESULT ? Place.FILTER : place;
+        ClauseKind meant = term.aggregated() && place == ClauseKind.RESULT ? ClauseKind.FILTER : place;
         Found found = resolver.names.find(term.at(), scope, meant, certain);
         if (found == null && certain) {
             throw resolver.names.missing(term.at().from());
@@ -115,7 +120,7 @@ final class Expression {
         }
         use(found.meaning(), term);
         names.add(tokens.key(found.name()));
-        values.spend(tokens.at(found.name()).text().length() / 16);
+        values.countSteps(tokens.at(found.name()).text().length() / 16);
         spell(term.at().startingAt(found.name() + 1), true);
         if (term.role() == Role.KEY_COLUMN) {
             spelling.add(tokens.at(found.name()).name());
@@ -135,7 +140,7 @@ final class Expression {
 
     /** A subquery's value changes with its rows too, so what decides them is among its inputs. */
     private void subquery(Term term) {
-        Rowset result = resolver.query(term.at(), scope.inner(place != Place.VALUE));
+        Rowset result = resolver.query(term.at(), scope.inner(place != ClauseKind.VALUE));
         List<Value> all = new ArrayList<>(List.of(result.rows()));
         if (term.role() == Role.SUBQUERY) {
             List<Value> columns = result.fields().values(values);
@@ -157,7 +162,7 @@ final class Expression {
         if (depth == MAX_DEPTH) {
             throw tokens.unsupported("an expression", near);
         }
-        return new Expression(resolver, scope, place, depth + 1).work(expression);
+        return new Expression(resolver, scope, place, depth + 1).resolve(expression);
     }
 
     private void use(ResolvedExpression meaning, Term term) {
@@ -166,14 +171,14 @@ final class Expression {
         aggregates |= meaning.aggregates();
         acrossRows |= meaning.acrossRows();
         if (!term.aggregated()) {
-            values.spend(meaning.loose().size());
-            loose.addAll(meaning.loose());
+            values.countSteps(meaning.unaggregated().size());
+            unaggregated.addAll(meaning.unaggregated());
         }
     }
 
-    private void spell(TokenRange stretch, boolean exact) {
-        values.spend(stretch.size());
-        for (int i = stretch.from(); i < stretch.to(); i++) {
+    private void spell(TokenRange range, boolean exact) {
+        values.countSteps(range.size());
+        for (int i = range.from(); i < range.to(); i++) {
             Token token = tokens.at(i);
             Token before = tokens.at(i - 1);
             // Only next to a string, or between two symbols, can a gap mean something.
@@ -185,6 +190,6 @@ final class Expression {
             spelling.add(
                     token.is("!=") ? "<>" : exact || token.kind() != Token.Kind.WORD ? token.text() : token.value());
         }
-        unsteady.addAll(values.unsteadyIn(stretch));
+        nondeterminism.addAll(values.nondeterminismIn(range));
     }
 }

@@ -1,15 +1,16 @@
 package dev.dbtdiff.lineage.internal.trace;
 
 import dev.dbtdiff.lineage.internal.parse.Tokens;
-import dev.dbtdiff.lineage.internal.text.Syntax;
-import dev.dbtdiff.lineage.internal.text.Token;
+import dev.dbtdiff.lineage.types.Syntax;
+import dev.dbtdiff.lineage.types.Token;
 import java.util.List;
 
 /**
  * One column of a {@link Rowset}.
  *
  * @param named false where the SQL gives no name, and each warehouse makes up its own
- * @param keys what finds it: the key of its name, or else those of the names that a warehouse might make up
+ * @param keys the keys under which a reference finds it: the key of its name, or else those of the names that a
+ *     warehouse might make up
  */
 record Field(String name, boolean named, List<String> keys, Value value) {
     static Field named(Tokens tokens, int name, Value value) {

@@ -13,15 +13,15 @@ final class FieldList {
     static final FieldList NONE = new FieldList(List.of(), List.of());
 
     final List<Field> listed;
-    final List<UnknownColumns> unlisted;
+    final List<UnknownColumns> unknown;
     private @Nullable Map<String, List<Field>> byKey;
 
-    FieldList(List<Field> listed, List<UnknownColumns> unlisted) {
+    FieldList(List<Field> listed, List<UnknownColumns> unknown) {
         this.listed = listed;
-        this.unlisted = unlisted;
+        this.unknown = unknown;
     }
 
-    /** Those of that name, or else those that may have been given it. */
+    /** The columns of that name, or else the unnamed ones to which a warehouse may have given it. */
     List<Field> find(String key) {
         if (listed.isEmpty()) {
             return List.of();
@@ -40,10 +40,13 @@ final class FieldList {
         return byKey.getOrDefault(key, List.of());
     }
 
-    /** Those that could hold a column of this name. A table comes before a function, whose fields are rarely bare. */
+    /**
+     * The sets of unknown columns that could hold this name. A table is preferred to a table function, whose columns
+     * are rarely used without a qualifier.
+     */
     List<UnknownColumns> mayHold(String key) {
         List<UnknownColumns> open =
-                unlisted.stream().filter(each -> !each.hidden().contains(key)).toList();
+                unknown.stream().filter(each -> !each.hidden().contains(key)).toList();
         List<UnknownColumns> proven =
                 open.stream().filter(each -> each.proven().contains(key)).toList();
         List<UnknownColumns> tables =
@@ -53,18 +56,18 @@ final class FieldList {
 
     /** Whether it is all the columns of one table, and no others, and their names are not known. */
     boolean isOneStar() {
-        return listed.isEmpty() && unlisted.size() == 1;
+        return listed.isEmpty() && unknown.size() == 1;
     }
 
-    /** For whatever goes by position, or takes in every name. */
+    /** Every column, for a caller that goes by position or needs every name. It fails if some are unknown. */
     List<Field> all() {
-        if (!unlisted.isEmpty()) {
-            throw needsNames(unlisted.get(0));
+        if (!unknown.isEmpty()) {
+            throw namesUnknown(unknown.get(0));
         }
         return listed;
     }
 
-    static UntraceableSqlException needsNames(UnknownColumns columns) {
+    static UntraceableSqlException namesUnknown(UnknownColumns columns) {
         return new UntraceableSqlException("the columns of "
                 + (columns.relation() == null ? "a table function" : columns.relation()) + " are not known");
     }
@@ -72,7 +75,7 @@ final class FieldList {
     List<Value> values(ValueFactory values) {
         List<Value> all = new ArrayList<>();
         listed.forEach(field -> all.add(field.value()));
-        unlisted.forEach(more -> all.add(more.all(values)));
+        unknown.forEach(more -> all.add(more.all(values)));
         return all;
     }
 
@@ -87,7 +90,7 @@ final class FieldList {
                 listed.stream()
                         .map(field -> field.with(values.placed(field.value(), place)))
                         .toList(),
-                unlisted.stream().map(each -> each.placed(place, values)).toList());
+                unknown.stream().map(each -> each.placed(place, values)).toList());
     }
 
     /** With its first columns under new names, as after {@code t (a, b)}. */

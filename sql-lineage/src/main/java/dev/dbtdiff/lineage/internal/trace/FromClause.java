@@ -3,9 +3,9 @@ package dev.dbtdiff.lineage.internal.trace;
 import dev.dbtdiff.lineage.internal.parse.Query.Joined;
 import dev.dbtdiff.lineage.internal.parse.TokenRange;
 import dev.dbtdiff.lineage.internal.parse.Tokens;
-import dev.dbtdiff.lineage.internal.text.Syntax;
-import dev.dbtdiff.lineage.internal.text.Token;
-import dev.dbtdiff.lineage.internal.trace.NameFinder.Place;
+import dev.dbtdiff.lineage.internal.trace.NameFinder.ClauseKind;
+import dev.dbtdiff.lineage.types.Syntax;
+import dev.dbtdiff.lineage.types.Token;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -15,15 +15,15 @@ import java.util.TreeSet;
 
 /** Puts the tables of a FROM clause in scope, and works out the rows that joining them gives. */
 final class FromClause {
-    private static final Set<String> NOISE = Set.of("from", "join", "inner", "outer", "cross", ",");
+    private static final Set<String> NOISE_WORDS = Set.of("from", "join", "inner", "outer", "cross", ",");
 
-    private record Link(Joined written, Set<String> kind, Value rows, List<Value> keys, List<TokenRange> conditions) {}
+    private record Join(Joined written, Set<String> kind, Value rows, List<Value> keys, List<TokenRange> conditions) {}
 
     private final NameScope scope;
     private final Resolver resolver;
     private final Tokens tokens;
     private final ValueFactory values;
-    private final List<Link> links = new ArrayList<>();
+    private final List<Join> links = new ArrayList<>();
     private final List<Value> order = new ArrayList<>();
 
     FromClause(List<Joined> from, NameScope scope, Resolver resolver) {
@@ -47,15 +47,16 @@ final class FromClause {
             return values.step("one row", null);
         }
         List<Value> joins = new ArrayList<>(List.of(links.get(0).rows()));
-        for (Link link : links.subList(1, links.size())) {
+        for (Join link : links.subList(1, links.size())) {
             List<Value> parts = new ArrayList<>(List.of(link.rows()));
             parts.addAll(link.keys());
             link.conditions()
-                    .forEach(on -> parts.add(
-                            Expression.of(on, scope, Place.FILTER, resolver).value()));
+                    .forEach(on -> parts.add(Expression.of(on, scope, ClauseKind.FILTER, resolver)
+                            .value()));
             TokenRange lead = link.written().lead();
             String shape = "join " + link.kind() + link.conditions().size();
-            joins.add(values.step(shape, lead.endingAt(link.written().item().to()), parts, values.unsteadyIn(lead)));
+            joins.add(values.step(
+                    shape, lead.endingAt(link.written().item().to()), parts, values.nondeterminismIn(lead)));
         }
         return joins.size() == 1 ? joins.get(0) : values.step("joins", null, joins, List.of());
     }
@@ -66,7 +67,7 @@ final class FromClause {
         boolean outerIsNoise = lead.stream().anyMatch(word -> word.is("join"));
         lead.stream()
                 .map(Token::value)
-                .filter(word -> !NOISE.contains(word) || (word.equals("outer") && !outerIsNoise))
+                .filter(word -> !NOISE_WORDS.contains(word) || (word.equals("outer") && !outerIsNoise))
                 .forEach(kind::add);
         // A comma binds more loosely than a join, which only a later outer join can show.
         if (lead.size() == 1 && lead.get(0).is(",")) {
@@ -97,7 +98,7 @@ final class FromClause {
         order.addAll(item.rowset().order());
         List<TokenRange> conditions = new ArrayList<>(joined.on());
         conditions.addAll(item.conditions());
-        links.add(new Link(joined, kind, item.rowset().rows(), keys, conditions));
+        links.add(new Join(joined, kind, item.rowset().rows(), keys, conditions));
     }
 
     private List<Map.Entry<Field, Field>> shared(Joined joined, Set<String> kind, FieldList left, FieldList right) {
@@ -123,7 +124,7 @@ final class FromClause {
         if (links.isEmpty()) {
             return right;
         }
-        values.spend((long) left.listed.size() + right.listed.size() + left.unlisted.size());
+        values.countSteps((long) left.listed.size() + right.listed.size() + left.unknown.size());
         boolean inPlace = tokens.syntax().has(Syntax.Rule.USING_KEEPS_PLACE);
         Map<String, Field> toPlace = new LinkedHashMap<>(merged);
         List<Field> fields = new ArrayList<>();
@@ -136,9 +137,9 @@ final class FromClause {
         }
         fields.addAll(0, toPlace.values());
         right.listed.stream().filter(field -> !merged.containsKey(field.key())).forEach(fields::add);
-        List<UnknownColumns> unlisted = new ArrayList<>(left.unlisted);
-        unlisted.addAll(right.unlisted);
-        unlisted.replaceAll(each -> each.without(merged.keySet(), values));
-        return new FieldList(fields, unlisted);
+        List<UnknownColumns> unknown = new ArrayList<>(left.unknown);
+        unknown.addAll(right.unknown);
+        unknown.replaceAll(each -> each.without(merged.keySet(), values));
+        return new FieldList(fields, unknown);
     }
 }

@@ -4,9 +4,9 @@ import dev.dbtdiff.lineage.internal.parse.Query.Joined;
 import dev.dbtdiff.lineage.internal.parse.QueryParser;
 import dev.dbtdiff.lineage.internal.parse.TokenRange;
 import dev.dbtdiff.lineage.internal.parse.Tokens;
-import dev.dbtdiff.lineage.internal.text.Token;
 import dev.dbtdiff.lineage.internal.text.Vocabulary;
-import dev.dbtdiff.lineage.internal.trace.NameFinder.Place;
+import dev.dbtdiff.lineage.internal.trace.NameFinder.ClauseKind;
+import dev.dbtdiff.lineage.types.Token;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
@@ -70,14 +70,14 @@ final class FromItem {
         int start = at;
         if (token(0).is("(")) {
             at = tokens.after(start);
-            QueryContext around = scope.tables.isEmpty() ? scope.around : scope.inner(false);
-            return tokens.opensQuery(start) ? resolver.query(tokens.inside(start), around) : joins(start, around);
+            QueryContext context = scope.tables.isEmpty() ? scope.context : scope.inner(false);
+            return tokens.opensQuery(start) ? resolver.query(tokens.inside(start), context) : joins(start, context);
         }
         if (token(0).is("values") && token(1).is("(")) {
             do {
                 at = tokens.after(at + 1);
             } while (token(0).is(","));
-            return resolver.literalRows(new TokenRange(start + 1, at), scope.around);
+            return resolver.literalRows(new TokenRange(start + 1, at), scope.context);
         }
         if (token(0).kind() == Token.Kind.STRING) {
             at++;
@@ -93,22 +93,23 @@ final class FromItem {
             at = tokens.after(at);
             return call(new TokenRange(start, at));
         }
-        Supplier<Rowset> cte = dotted.size() == 1 ? scope.around.ctes().find(tokens.key(start)) : null;
+        Supplier<Rowset> cte = dotted.size() == 1 ? scope.context.ctes().find(tokens.key(start)) : null;
         if (cte != null) {
             return cte.get();
         }
-        // `FROM orders o, o.items i` walks a list.
+        // `FROM orders o, o.items i` unnests a list.
         boolean path = dotted.size() > 1 && !resolver.inputs.knows(dotted);
-        NameFinder.Found list = path ? resolver.names.find(dotted, scope, Place.VALUE, false) : null;
+        NameFinder.Found list = path ? resolver.names.find(dotted, scope, ClauseKind.VALUE, false) : null;
         if (list != null) {
-            return function(Expression.of(dotted, scope, Place.VALUE, resolver).value(), "unnest");
+            return function(
+                    Expression.of(dotted, scope, ClauseKind.VALUE, resolver).value(), "unnest");
         }
         return resolver.inputs.table(dotted);
     }
 
-    private Rowset joins(int open, QueryContext around) {
-        NameScope inner = new NameScope(around.deeper());
-        values.spend(tokens.inside(open).size() / 8);
+    private Rowset joins(int open, QueryContext context) {
+        NameScope inner = new NameScope(context.deeper());
+        values.countSteps(tokens.inside(open).size() / 8);
         FromClause joins = new FromClause(QueryParser.joins(tokens, tokens.inside(open)), inner, resolver);
         joinedTables = inner.tables;
         return new Rowset(inner.visible, joins.rows(), joins.order());
@@ -124,10 +125,10 @@ final class FromItem {
         if (resolver.inputs.knows(call) || function.matches("read_.*|.*_scan")) {
             return resolver.inputs.table(call);
         }
-        // With nothing before it, a bare word can only be an option.
-        Value value = scope.tables.isEmpty() && scope.around.outer() == null
+        // With no table in scope, a bare word can only be an option.
+        Value value = scope.tables.isEmpty() && scope.context.outer() == null
                 ? Expression.ofOptions(call, scope, resolver)
-                : Expression.of(call, scope, Place.VALUE, resolver).value();
+                : Expression.of(call, scope, ClauseKind.VALUE, resolver).value();
         return function(value, function);
     }
 
@@ -165,8 +166,8 @@ final class FromItem {
         if ((token(0).is("pivot") || token(0).is("unpivot")) && token(1).isAny(AFTER_PIVOT)) {
             at = tokens.after(tokens.find("(", item.startingAt(at)));
             joinedTables = List.of();
-            return new Pivots(rowset, name, scope.around, resolver)
-                    .turn(new TokenRange(start, Math.min(at, item.to())));
+            return new Pivots(rowset, name, scope.context, resolver)
+                    .apply(new TokenRange(start, Math.min(at, item.to())));
         }
         if (token(0).is("match_condition") && token(1).is("(")) {
             conditions.add(tokens.inside(at + 1));
@@ -183,7 +184,7 @@ final class FromItem {
         } else {
             return aliased(rowset);
         }
-        Value options = Expression.ofOptions(new TokenRange(start, at), new NameScope(scope.around), resolver);
+        Value options = Expression.ofOptions(new TokenRange(start, at), new NameScope(scope.context), resolver);
         return new Rowset(rowset.fields(), values.step("options", null, rowset.rows(), options), rowset.order());
     }
 

@@ -2,9 +2,10 @@ package dev.dbtdiff.lineage.internal.trace;
 
 import dev.dbtdiff.lineage.internal.parse.TokenRange;
 import dev.dbtdiff.lineage.internal.parse.Tokens;
-import dev.dbtdiff.lineage.internal.text.RelationIndex;
-import dev.dbtdiff.lineage.internal.text.Syntax;
-import dev.dbtdiff.lineage.internal.text.Token;
+import dev.dbtdiff.lineage.internal.text.RelationNames;
+import dev.dbtdiff.lineage.types.InputColumn;
+import dev.dbtdiff.lineage.types.Syntax;
+import dev.dbtdiff.lineage.types.Token;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -33,19 +34,19 @@ final class InputTables {
         this.columns = columns;
     }
 
-    /** Equal for two spellings of a dotted name, or of a path or a call that reads a file. */
+    /** A key that is equal for two spellings of a dotted name, or of a path or a call that reads a file. */
     static List<String> key(List<Token> name, Syntax syntax) {
-        return RelationIndex.parts(name, syntax).orElseGet(() -> List.of("", joined(name)));
+        return RelationNames.parts(name, syntax).orElseGet(() -> List.of("", joined(name)));
     }
 
     boolean knows(TokenRange name) {
-        values.spend(name.size());
+        values.countSteps(name.size());
         return ids.containsKey(key(tokens.in(name), tokens.syntax()));
     }
 
-    /** What can stand before one of its columns. */
+    /** The parts of a table's name, as keys to match a column's qualifier against. */
     List<String> qualifier(TokenRange dotted) {
-        return RelationIndex.parts(tokens.in(dotted), tokens.syntax()).orElse(List.of()).stream()
+        return RelationNames.parts(tokens.in(dotted), tokens.syntax()).orElse(List.of()).stream()
                 .map(part -> tokens.syntax().casing().key(part, true))
                 .toList();
     }
@@ -59,7 +60,8 @@ final class InputTables {
             fields = fields(id, known == null ? Optional.empty() : columns.apply(id));
             read.put(id, fields);
         }
-        return new Rowset(fields, values.step("table " + id, name, List.of(), values.unsteadyIn(name)), List.of());
+        return new Rowset(
+                fields, values.step("table " + id, name, List.of(), values.nondeterminismIn(name)), List.of());
     }
 
     private FieldList fields(String id, Optional<List<String>> names) {

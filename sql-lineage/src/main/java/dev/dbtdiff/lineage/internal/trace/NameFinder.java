@@ -3,7 +3,7 @@ package dev.dbtdiff.lineage.internal.trace;
 import dev.dbtdiff.lineage.internal.parse.TokenRange;
 import dev.dbtdiff.lineage.internal.parse.Tokens;
 import dev.dbtdiff.lineage.internal.parse.UntraceableSqlException;
-import dev.dbtdiff.lineage.internal.text.Syntax;
+import dev.dbtdiff.lineage.types.Syntax;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -13,7 +13,7 @@ final class NameFinder {
     private static final int MAX_QUALIFIER = 3;
 
     /** The clause that a name stands in. */
-    enum Place {
+    enum ClauseKind {
         VALUE,
         FILTER,
         /** GROUP BY and QUALIFY. */
@@ -33,29 +33,29 @@ final class NameFinder {
         this.values = values;
     }
 
-    /** @param certain whether it must be a column, and so may be one that no list names */
+    /** @param certain whether the name must be a column. Only then may it be one of a table's unknown columns. */
     @Nullable
-    Found find(TokenRange name, NameScope scope, Place place, boolean certain) {
+    Found find(TokenRange name, NameScope scope, ClauseKind place, boolean certain) {
         List<ResolvedExpression> meanings = new ArrayList<>();
         List<UnknownColumns> guesses = new ArrayList<>();
         int first = name.from();
         String key = tokens.key(first);
         int hops = 0;
-        for (NameScope level = scope; level != null; level = level.around.outer(), hops++) {
-            values.spend(1L + level.tables.size() + level.visible.unlisted.size());
+        for (NameScope level = scope; level != null; level = level.context.outer(), hops++) {
+            values.countSteps(1L + level.tables.size() + level.visible.unknown.size());
             Found qualified = qualified(name, level, certain, hops);
             if (qualified != null && meanings.isEmpty()) {
                 return qualified;
             }
             List<Field> fields = level.visible.find(key);
-            values.spend(fields.size());
+            values.countSteps(fields.size());
             for (Field field : fields) {
                 meanings.add(ResolvedExpression.column(from(hops, field.value())));
             }
             List<UnknownColumns> open = fields.isEmpty() && certain ? level.visible.mayHold(key) : List.of();
             boolean settled = !fields.isEmpty()
                     || (open.size() == 1 && open.get(0).proven().contains(key));
-            // A qualifier of an outer table is far likelier than a struct that no list names.
+            // In `a.b`, `a` is far likelier to be an outer query's table than a struct among unknown columns.
             if (settled || name.size() == 1 || !qualifies(key, level)) {
                 for (UnknownColumns columns : open) {
                     guesses.add(columns);
@@ -77,8 +77,8 @@ final class NameFinder {
         if (meanings.size() == 1 && guesses.size() == 1) {
             guesses.get(0).proven().add(key);
         }
-        boolean generous = place != Place.VALUE || scope.around.generous();
-        return meanings.isEmpty() ? null : new Found(one(meanings, guesses, generous, first), first);
+        boolean allowsAmbiguity = place != ClauseKind.VALUE || scope.context.allowsAmbiguity();
+        return meanings.isEmpty() ? null : new Found(chooseAmong(meanings, guesses, allowsAmbiguity, first), first);
     }
 
     /** The column of that name in one table, which must have it. */
@@ -90,7 +90,7 @@ final class NameFinder {
         }
         List<UnknownColumns> open = fields.mayHold(key);
         if (open.size() != 1) {
-            throw open.isEmpty() ? missing(name) : FieldList.needsNames(open.get(0));
+            throw open.isEmpty() ? missing(name) : FieldList.namesUnknown(open.get(0));
         }
         open.get(0).proven().add(key);
         return Field.named(tokens, name, column(open.get(0), name));
@@ -127,7 +127,7 @@ final class NameFinder {
     }
 
     private static boolean qualifies(String key, NameScope scope) {
-        for (NameScope level = scope.around.outer(); level != null; level = level.around.outer()) {
+        for (NameScope level = scope.context.outer(); level != null; level = level.context.outer()) {
             if (level.tables.stream().anyMatch(table -> table.name().contains(key))) {
                 return true;
             }
@@ -135,21 +135,21 @@ final class NameFinder {
         return false;
     }
 
-    private boolean mayHide(Place place) {
-        return place == Place.RESULT
-                || (place == Place.GROUPING && tokens.syntax().has(Syntax.Rule.ALIASES_HIDE_COLUMNS));
+    private boolean mayHide(ClauseKind place) {
+        return place == ClauseKind.RESULT
+                || (place == ClauseKind.GROUPING && tokens.syntax().has(Syntax.Rule.ALIASES_HIDE_COLUMNS));
     }
 
-    private ResolvedExpression one(
-            List<ResolvedExpression> meanings, List<UnknownColumns> guesses, boolean generous, int name) {
+    private ResolvedExpression chooseAmong(
+            List<ResolvedExpression> meanings, List<UnknownColumns> guesses, boolean allowsAmbiguity, int name) {
         if (meanings.stream()
                 .allMatch(each -> each.value().hash.equals(meanings.get(0).value().hash))) {
             return meanings.get(0);
         }
-        if (!generous) {
+        if (!allowsAmbiguity) {
             throw guesses.isEmpty()
                     ? new UntraceableSqlException("more than one column is called " + tokens.describe(name))
-                    : FieldList.needsNames(guesses.get(0));
+                    : FieldList.namesUnknown(guesses.get(0));
         }
         Value any = values.step(
                 "any of", null, meanings.stream().map(ResolvedExpression::value).toList(), List.of());

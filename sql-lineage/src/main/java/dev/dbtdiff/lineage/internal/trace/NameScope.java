@@ -12,20 +12,20 @@ final class NameScope {
     /** @param name the keys of its alias, or else of each part of its name */
     record Table(List<String> name, FieldList fields) {}
 
-    final QueryContext around;
+    final QueryContext context;
     final List<Table> tables = new ArrayList<>();
     final Map<String, ResolvedExpression> aliases = new HashMap<>();
     final Map<String, TokenRange> windows = new HashMap<>();
     /** What a bare name or a star sees: the keys of USING once, and nothing of a semi-join's right side. */
     FieldList visible = FieldList.NONE;
 
-    NameScope(QueryContext around) {
-        this.around = around;
+    NameScope(QueryContext context) {
+        this.context = context;
     }
 
-    /** For a query inside this one. */
-    QueryContext inner(boolean generous) {
-        return new QueryContext(around.ctes(), this, around.depth(), generous || around.generous());
+    /** The context for a subquery of this SELECT. */
+    QueryContext inner(boolean allowsAmbiguity) {
+        return new QueryContext(context.ctes(), this, context.depth(), allowsAmbiguity || context.allowsAmbiguity());
     }
 
     @Nullable

@@ -2,9 +2,9 @@ package dev.dbtdiff.lineage.internal.trace;
 
 import dev.dbtdiff.lineage.internal.parse.TokenRange;
 import dev.dbtdiff.lineage.internal.parse.Tokens;
-import dev.dbtdiff.lineage.internal.text.Token;
 import dev.dbtdiff.lineage.internal.text.Vocabulary;
-import dev.dbtdiff.lineage.internal.trace.NameFinder.Place;
+import dev.dbtdiff.lineage.internal.trace.NameFinder.ClauseKind;
+import dev.dbtdiff.lineage.types.Token;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
@@ -41,7 +41,7 @@ final class Ordering {
                 .toList();
         List<Value> parts = new ArrayList<>(List.of(rows, values.set("of", clause, keys)));
         parts.addAll(order);
-        return values.step("distinct on", null, parts, values.unsteadyIn(clause.endingAt(clause.from() + 1)));
+        return values.step("distinct on", null, parts, values.nondeterminismIn(clause.endingAt(clause.from() + 1)));
     }
 
     Value limited(Value rows, @Nullable TokenRange limit, List<Value> order) {
@@ -49,7 +49,7 @@ final class Ordering {
             return rows;
         }
         List<Value> parts =
-                new ArrayList<>(List.of(rows, Expression.ofOptions(limit, new NameScope(scope.around), resolver)));
+                new ArrayList<>(List.of(rows, Expression.ofOptions(limit, new NameScope(scope.context), resolver)));
         parts.addAll(order);
         return values.step("limit", null, parts, List.of());
     }
@@ -72,7 +72,7 @@ final class Ordering {
     }
 
     private Value key(TokenRange key) {
-        Token only = key.size() == 1 ? tokens.at(key.from()) : Token.EDGE;
+        Token only = key.size() == 1 ? tokens.at(key.from()) : Token.NONE;
         if (only.is("all") || only.is("*")) {
             return values.step("all", null, output.values(values), List.of());
         }
@@ -86,6 +86,6 @@ final class Ordering {
         List<Field> named = only.isName() ? output.find(tokens.key(key.from())) : List.of();
         return named.size() == 1 && named.get(0).named()
                 ? named.get(0).value()
-                : Expression.of(key, scope, Place.RESULT, resolver).value();
+                : Expression.of(key, scope, ClauseKind.RESULT, resolver).value();
     }
 }

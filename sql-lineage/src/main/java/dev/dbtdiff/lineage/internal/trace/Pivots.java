@@ -4,8 +4,8 @@ import dev.dbtdiff.lineage.internal.parse.Term;
 import dev.dbtdiff.lineage.internal.parse.Terms;
 import dev.dbtdiff.lineage.internal.parse.TokenRange;
 import dev.dbtdiff.lineage.internal.parse.Tokens;
-import dev.dbtdiff.lineage.internal.text.Token;
-import dev.dbtdiff.lineage.internal.trace.NameFinder.Place;
+import dev.dbtdiff.lineage.internal.trace.NameFinder.ClauseKind;
+import dev.dbtdiff.lineage.types.Token;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -21,18 +21,18 @@ final class Pivots {
     private final ValueFactory values;
     private final Set<String> used = new HashSet<>();
 
-    Pivots(Rowset source, List<String> name, QueryContext around, Resolver resolver) {
+    Pivots(Rowset source, List<String> name, QueryContext context, Resolver resolver) {
         this.source = source;
         this.resolver = resolver;
         this.tokens = resolver.tokens;
         this.values = resolver.values;
-        this.scope = new NameScope(around);
+        this.scope = new NameScope(context);
         scope.visible = source.fields();
         scope.tables.add(new NameScope.Table(name, source.fields()));
     }
 
     /** @param clause {@code PIVOT (what FOR name IN (list))} */
-    Rowset turn(TokenRange clause) {
+    Rowset apply(TokenRange clause) {
         TokenRange inside = tokens.inside(tokens.find("(", clause));
         int name = tokens.find("for", inside) + 1;
         TokenRange what = inside.endingAt(name - 1);
@@ -50,7 +50,8 @@ final class Pivots {
     }
 
     private Rowset pivot(TokenRange clause, TokenRange aggregate, int name, List<TokenRange> list) {
-        Value total = Expression.of(aggregate, scope, Place.VALUE, resolver).value();
+        Value total =
+                Expression.of(aggregate, scope, ClauseKind.VALUE, resolver).value();
         Value selector = resolver.names.in(source.fields(), name).value();
         used.add(tokens.key(name));
         Terms.of(tokens, aggregate).stream()
@@ -105,7 +106,7 @@ final class Pivots {
     }
 
     private List<Field> others() {
-        values.spend(source.fields().listed.size());
+        values.countSteps(source.fields().listed.size());
         return new ArrayList<>(source.fields().all().stream()
                 .filter(field -> !used.contains(field.key()))
                 .toList());

@@ -10,21 +10,22 @@ import org.jspecify.annotations.Nullable;
  * What a query can see beyond itself.
  *
  * @param outer the SELECT that it stands in
- * @param generous whether it only decides rows. A name that could mean several columns then counts as all of them, which
- *     can widen what an edit reaches but never names a wrong origin for a value.
+ * @param allowsAmbiguity whether a name that could mean several columns counts as all of them. It is set for a subquery
+ *     that only decides rows, or at the caller's request. That can widen what an edit reaches but never names a wrong
+ *     origin for a value.
  */
-record QueryContext(Ctes ctes, @Nullable NameScope outer, int depth, boolean generous) {
+record QueryContext(Ctes ctes, @Nullable NameScope outer, int depth, boolean allowsAmbiguity) {
     private static final int MAX_DEPTH = 64;
 
-    static QueryContext none() {
-        return new QueryContext(new Ctes(null), null, 0, false);
+    static QueryContext outermost(boolean allowsAmbiguity) {
+        return new QueryContext(new Ctes(null), null, 0, allowsAmbiguity);
     }
 
     QueryContext deeper() {
         if (depth == MAX_DEPTH) {
             throw new UntraceableSqlException("its queries are nested more than " + MAX_DEPTH + " deep");
         }
-        return new QueryContext(new Ctes(ctes), outer, depth + 1, generous);
+        return new QueryContext(new Ctes(ctes), outer, depth + 1, allowsAmbiguity);
     }
 
     /** The CTEs of one WITH. One that cannot be traced fails only when it is read. */

@@ -1,5 +1,6 @@
 package dev.dbtdiff.lineage.internal.trace;
 
+import dev.dbtdiff.lineage.types.InputColumn;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -11,8 +12,8 @@ import java.util.TreeMap;
 import java.util.function.Function;
 
 /**
- * A recursive CTE. It is worked out once, reading placeholders for its own columns. Each column then takes in all that its
- * placeholders stand for, and all that theirs do.
+ * Resolves a recursive CTE in one pass, with placeholders for its own columns. Each column then gains the inputs of
+ * every column that it reaches through those placeholders.
  */
 final class Recursion {
     private final String self;
@@ -26,10 +27,10 @@ final class Recursion {
 
     /**
      * @param anchor the columns of its first branch
-     * @param whole works out all of it, given what its own name means
+     * @param whole resolves the whole CTE, given what its own name refers to
      */
     static Rowset solve(FieldList anchor, int depth, Function<Rowset, Rowset> whole, ValueFactory values) {
-        // No relation's id holds a NUL.
+        // A relation id for the placeholders. No real one holds a NUL.
         Recursion recursion = new Recursion("\0" + depth, values);
         List<Field> placeholders = anchor.all().stream()
                 .map(field -> field.with(values.input(new InputColumn(recursion.self, field.key()), field.key())))
@@ -51,7 +52,7 @@ final class Recursion {
         Deque<Value> pending = new ArrayDeque<>(List.of(value));
         while (!pending.isEmpty()) {
             Set<InputColumn> inputs = pending.pop().inputs;
-            values.spend(inputs.size());
+            values.countSteps(inputs.size());
             for (InputColumn input : inputs) {
                 Value column = input.relation().equals(self) ? columns.get(input.column()) : null;
                 if (column != null && reached.put(input.column(), column) == null) {

@@ -5,11 +5,11 @@ import dev.dbtdiff.lineage.internal.parse.QueryParser;
 import dev.dbtdiff.lineage.internal.parse.TokenRange;
 import dev.dbtdiff.lineage.internal.parse.Tokens;
 import dev.dbtdiff.lineage.internal.parse.UntraceableSqlException;
-import dev.dbtdiff.lineage.internal.trace.NameFinder.Place;
+import dev.dbtdiff.lineage.internal.trace.NameFinder.ClauseKind;
 import java.util.ArrayList;
 import java.util.List;
 
-/** Works out a query from its CTEs down, and holds what all the parts of one trace share. */
+/** Resolves a query from its CTEs down, and holds what all the parts of one trace share. */
 final class Resolver {
     private static final int STEPS_PER_PARSE = 200;
 
@@ -30,82 +30,82 @@ final class Resolver {
     }
 
     private Query parse(TokenRange written) {
-        values.spend(STEPS_PER_PARSE + written.size() / 8);
+        values.countSteps(STEPS_PER_PARSE + written.size() / 8);
         return QueryParser.query(tokens, written);
     }
 
     private Rowset query(Query query, QueryContext outside) {
-        QueryContext around = outside.deeper();
-        query.ctes().forEach(cte -> define(cte, query.recursive(), around));
+        QueryContext context = outside.deeper();
+        query.ctes().forEach(cte -> define(cte, query.recursive(), context));
         if (query.branches().size() == 1 && query.branches().get(0) instanceof Query.Block block) {
-            return new SelectBlock(block, around, this).result(query.orderBy(), query.limit());
+            return new SelectBlock(block, context, this).result(query.orderBy(), query.limit());
         }
         List<Rowset> branches =
-                query.branches().stream().map(branch -> branch(branch, around)).toList();
+                query.branches().stream().map(branch -> branch(branch, context)).toList();
         Rowset whole =
                 branches.size() == 1 ? branches.get(0) : SetOperations.combine(branches, query.operators(), values);
-        NameScope scope = new NameScope(around);
+        NameScope scope = new NameScope(context);
         scope.visible = whole.fields();
         Ordering ordering = new Ordering(whole.fields(), scope, this);
         List<Value> order = query.orderBy().isEmpty() ? whole.order() : List.of(ordering.of(query.orderBy()));
         return new Rowset(whole.fields(), ordering.limited(whole.rows(), query.limit(), order), order);
     }
 
-    private Rowset branch(Query.Branch branch, QueryContext around) {
+    private Rowset branch(Query.Branch branch, QueryContext context) {
         if (branch instanceof Query.Block block) {
-            return new SelectBlock(block, around, this).result(List.of(), null);
+            return new SelectBlock(block, context, this).result(List.of(), null);
         }
         return branch instanceof Query.Bracketed bracketed
-                ? query(bracketed.query(), around)
-                : literalRows(((Query.Values) branch).rows(), around);
+                ? query(bracketed.query(), context)
+                : literalRows(((Query.Values) branch).rows(), context);
     }
 
-    /** In order and not on demand, so that a long chain of CTEs needs no deep stack. */
-    private void define(Query.Cte cte, boolean recursive, QueryContext around) {
+    /** Resolves a CTE when it is defined and not when it is read, so that a long chain of CTEs needs no deep stack. */
+    private void define(Query.Cte cte, boolean recursive, QueryContext context) {
         String key = tokens.key(cte.head().from());
         try {
-            Rowset rowset = cte(cte, key, recursive, around);
-            around.ctes().define(key, () -> rowset);
+            Rowset rowset = cte(cte, key, recursive, context);
+            context.ctes().define(key, () -> rowset);
         } catch (UntraceableSqlException failure) {
-            // Wording a failure counts lines, which is work too.
-            values.spend(tokens.text().sql().length() / 16);
-            around.ctes().define(key, () -> {
+            // Building the failure's message counted the SQL's lines, which adds to the work done.
+            values.countSteps(tokens.text().sql().length() / 16);
+            context.ctes().define(key, () -> {
                 throw failure;
             });
         }
     }
 
-    private Rowset cte(Query.Cte cte, String key, boolean recursive, QueryContext around) {
+    private Rowset cte(Query.Cte cte, String key, boolean recursive, QueryContext context) {
         List<Integer> columns = cte.head().size() > 1 ? tokens.names(cte.head().from() + 1) : List.of();
         Query body = parse(cte.body());
         // Some warehouses need no RECURSIVE, where the name can mean nothing else.
         boolean mayRecur = recursive
-                || (around.ctes().find(key) == null
+                || (context.ctes().find(key) == null
                         && !inputs.knows(cte.head().endingAt(cte.head().from() + 1)));
         if (body.branches().size() == 1
                 || !mayRecur
                 || !reads(body.operators().get(0).at().to(), cte, key)) {
             if (recursive) {
-                around.ctes().define(key, () -> {
+                context.ctes().define(key, () -> {
                     throw tokens.unsupported("a recursive CTE", cte.head().from());
                 });
             }
-            return renamed(query(body, around), columns);
+            return renamed(query(body, context), columns);
         }
         Query first =
                 new Query(body.ctes(), body.recursive(), body.branches().subList(0, 1), List.of(), List.of(), null);
         return Recursion.solve(
-                renamed(query(first, around), columns).fields(),
-                around.depth(),
+                renamed(query(first, context), columns).fields(),
+                context.depth(),
                 self -> {
-                    around.ctes().define(key, () -> self);
-                    return renamed(query(body, around), columns);
+                    context.ctes().define(key, () -> self);
+                    return renamed(query(body, context), columns);
                 },
                 values);
     }
 
     private boolean reads(int from, Query.Cte cte, String key) {
-        values.spend(cte.body().size() / 8);
+        values.countSteps(cte.body().size() / 8);
         for (int i = from; i < cte.body().to(); i++) {
             boolean table = tokens.at(i - 1).is("from")
                     || tokens.at(i - 1).is("join")
@@ -121,8 +121,8 @@ final class Resolver {
         return rowset.with(rowset.fields().renamed(columns, tokens));
     }
 
-    Rowset literalRows(TokenRange written, QueryContext around) {
-        NameScope scope = new NameScope(around);
+    Rowset literalRows(TokenRange written, QueryContext context) {
+        NameScope scope = new NameScope(context);
         List<TokenRange> rows = tokens.split(written);
         List<List<Value>> columns = new ArrayList<>();
         for (int row = 0; row < rows.size(); row++) {
@@ -136,7 +136,7 @@ final class Resolver {
                     columns.add(new ArrayList<>());
                 }
                 columns.get(i)
-                        .add(Expression.of(cells.get(i), scope, Place.VALUE, this)
+                        .add(Expression.of(cells.get(i), scope, ClauseKind.VALUE, this)
                                 .value());
             }
         }

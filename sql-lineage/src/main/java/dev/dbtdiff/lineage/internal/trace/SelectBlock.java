@@ -3,10 +3,10 @@ package dev.dbtdiff.lineage.internal.trace;
 import dev.dbtdiff.lineage.internal.parse.Query;
 import dev.dbtdiff.lineage.internal.parse.TokenRange;
 import dev.dbtdiff.lineage.internal.parse.Tokens;
-import dev.dbtdiff.lineage.internal.text.Token;
-import dev.dbtdiff.lineage.internal.text.Unsteady;
 import dev.dbtdiff.lineage.internal.text.Vocabulary;
-import dev.dbtdiff.lineage.internal.trace.NameFinder.Place;
+import dev.dbtdiff.lineage.internal.trace.NameFinder.ClauseKind;
+import dev.dbtdiff.lineage.types.Nondeterminism;
+import dev.dbtdiff.lineage.types.Token;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
@@ -27,12 +27,12 @@ final class SelectBlock {
     private final boolean rollsUp;
     private Value rows;
 
-    SelectBlock(Query.Block block, QueryContext around, Resolver resolver) {
+    SelectBlock(Query.Block block, QueryContext context, Resolver resolver) {
         this.resolver = resolver;
         this.tokens = resolver.tokens;
         this.values = resolver.values;
         this.block = block;
-        this.scope = new NameScope(around);
+        this.scope = new NameScope(context);
         FromClause from = new FromClause(block.from(), scope, resolver);
         for (TokenRange window : block.windows()) {
             scope.windows.put(tokens.key(window.from()), window.startingAt(Math.min(window.from() + 2, window.to())));
@@ -47,21 +47,23 @@ final class SelectBlock {
     }
 
     Rowset result(List<TokenRange> orderBy, @Nullable TokenRange limit) {
-        filter("where", block.where(), Place.FILTER);
+        filter("where", block.where(), ClauseKind.FILTER);
         ResolvedExpression having =
-                block.having() == null ? null : Expression.of(block.having(), scope, Place.RESULT, resolver);
+                block.having() == null ? null : Expression.of(block.having(), scope, ClauseKind.RESULT, resolver);
         boolean aggregates = having != null
-                || list.items.stream().anyMatch(item -> item.worked().aggregates());
+                || list.items.stream().anyMatch(item -> item.resolved().aggregates());
         if (aggregates || !block.groupBy().isEmpty()) {
             rows = values.step("group", null, rows, keys());
         }
         rows = having == null ? rows : values.step("having", null, rows, having.value());
-        FieldList fields = new FieldList(list.items.stream().map(this::field).toList(), list.unlisted);
-        List<Value> rowMakers = list.items.stream()
-                .flatMap(item -> item.worked().rowMakers().stream())
+        FieldList fields = new FieldList(list.items.stream().map(this::field).toList(), list.unknown);
+        List<Value> setReturningCalls = list.items.stream()
+                .flatMap(item -> item.resolved().setReturningCalls().stream())
                 .toList();
-        rows = rowMakers.isEmpty() ? rows : values.step("multiply", null, rows, values.set("by", null, rowMakers));
-        filter("qualify", block.qualify(), Place.GROUPING);
+        rows = setReturningCalls.isEmpty()
+                ? rows
+                : values.step("multiply", null, rows, values.set("by", null, setReturningCalls));
+        filter("qualify", block.qualify(), ClauseKind.GROUPING);
         Ordering ordering = new Ordering(fields, scope, resolver);
         List<Value> order = orderBy.isEmpty() ? inputOrder : List.of(ordering.of(orderBy));
         if (block.distinct() != null) {
@@ -71,25 +73,25 @@ final class SelectBlock {
         return new Rowset(fields, rows, order);
     }
 
-    private void filter(String clause, @Nullable TokenRange condition, Place place) {
+    private void filter(String clause, @Nullable TokenRange condition, ClauseKind place) {
         if (condition != null) {
             ResolvedExpression test = Expression.of(condition, scope, place, resolver);
             rows = values.step(clause, null, rows, inOrder(test));
         }
     }
 
-    /** What looks across rows depends on which rows there are here, before later clauses drop some. */
+    /** An aggregate or a window depends on the rows at this point, before QUALIFY, DISTINCT or LIMIT drop some. */
     private Field field(SelectList.Item item) {
-        boolean local =
-                item.worked().acrossRows() || (rollsUp && !item.field().value().isCopy());
-        return local ? item.field().with(values.placed(inOrder(item.worked()), rows.hash)) : item.field();
+        boolean local = item.resolved().acrossRows()
+                || (rollsUp && !item.field().value().isCopy());
+        return local ? item.field().with(values.placed(inOrder(item.resolved()), rows.hash)) : item.field();
     }
 
-    private Value inOrder(ResolvedExpression worked) {
-        Value value = worked.value();
-        if (!worked.acrossRows()
+    private Value inOrder(ResolvedExpression resolved) {
+        Value value = resolved.value();
+        if (!resolved.acrossRows()
                 || inputOrder.isEmpty()
-                || value.unsteady.stream().noneMatch(found -> found.follows() == Unsteady.Follows.ROW_ORDER)) {
+                || value.nondeterminism.stream().noneMatch(found -> found.cause() == Nondeterminism.Cause.ROW_ORDER)) {
             return value;
         }
         return values.step("in order", null, value, values.step("orders", null, inputOrder, List.of()));
@@ -110,31 +112,34 @@ final class SelectBlock {
         return rollsUp ? values.step("sets", at, keys, List.of()) : values.set("keys", at, keys);
     }
 
-    /** A constant splits no group, though it does turn one total into a group that may not exist. */
+    /**
+     * The keys of GROUP BY ALL. A constant splits no group, but if it is the only key, an empty input gives no row in
+     * place of one.
+     */
     private List<Value> everyKey() {
         List<Value> keys = new ArrayList<>();
         List<Value> constants = new ArrayList<>();
         for (SelectList.Item item : list.items) {
-            ResolvedExpression worked = item.worked();
-            if (worked.acrossRows()) {
-                keys.addAll(worked.loose());
+            ResolvedExpression resolved = item.resolved();
+            if (resolved.acrossRows()) {
+                keys.addAll(resolved.unaggregated());
             } else {
-                boolean constant =
-                        worked.loose().isEmpty() && worked.value().unsteady.isEmpty();
-                (constant ? constants : keys).add(worked.value());
+                boolean constant = resolved.unaggregated().isEmpty()
+                        && resolved.value().nondeterminism.isEmpty();
+                (constant ? constants : keys).add(resolved.value());
             }
         }
-        list.unlisted.forEach(more -> keys.add(more.all(values)));
+        list.unknown.forEach(more -> keys.add(more.all(values)));
         return keys.isEmpty() && !constants.isEmpty() ? List.of(values.step("constant", null)) : keys;
     }
 
     private Value key(TokenRange key) {
         Token first = tokens.at(key.from());
         if (key.size() == 1 && first.kind() == Token.Kind.NUMBER) {
-            return list.at(key.from()).worked().value();
+            return list.at(key.from()).resolved().value();
         }
         List<Value> parts = new ArrayList<>();
-        parts.add(Expression.of(key, scope, Place.GROUPING, resolver).value());
+        parts.add(Expression.of(key, scope, ClauseKind.GROUPING, resolver).value());
         for (int i = key.from();
                 i < key.to() && (first.isAny(GROUPING_SETS) || first.kind() == Token.Kind.NUMBER);
                 i++) {
@@ -145,7 +150,7 @@ final class SelectBlock {
                     && number.text().matches("[1-9]\\d{0,5}")
                     && Integer.parseInt(number.text()) <= list.items.size();
             if (ordinal) {
-                parts.add(list.at(i).worked().value());
+                parts.add(list.at(i).resolved().value());
             }
         }
         return parts.size() == 1 ? parts.get(0) : values.step("ordinals", null, parts, List.of());

@@ -4,9 +4,9 @@ import dev.dbtdiff.lineage.internal.parse.Term;
 import dev.dbtdiff.lineage.internal.parse.Terms;
 import dev.dbtdiff.lineage.internal.parse.TokenRange;
 import dev.dbtdiff.lineage.internal.parse.Tokens;
-import dev.dbtdiff.lineage.internal.text.Syntax;
-import dev.dbtdiff.lineage.internal.text.Token;
-import dev.dbtdiff.lineage.internal.trace.NameFinder.Place;
+import dev.dbtdiff.lineage.internal.trace.NameFinder.ClauseKind;
+import dev.dbtdiff.lineage.types.Syntax;
+import dev.dbtdiff.lineage.types.Token;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -14,12 +14,12 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 
-/** The items of one SELECT, with stars spread out. Each alias becomes visible to the items after it. */
+/** The items of one SELECT, with stars expanded. Each alias becomes visible to the items after it. */
 final class SelectList {
-    record Item(Field field, ResolvedExpression worked) {}
+    record Item(Field field, ResolvedExpression resolved) {}
 
     final List<Item> items = new ArrayList<>();
-    final List<UnknownColumns> unlisted = new ArrayList<>();
+    final List<UnknownColumns> unknown = new ArrayList<>();
 
     private final Resolver resolver;
     private final Tokens tokens;
@@ -33,15 +33,15 @@ final class SelectList {
         this.scope = scope;
         if (written.isEmpty()) {
             scope.visible.listed.forEach(field -> items.add(new Item(field, ResolvedExpression.column(field.value()))));
-            spread(scope.visible, Set.of());
+            addUnknown(scope.visible, Set.of());
         }
         written.forEach(this::read);
     }
 
     /** What {@code GROUP BY 2} means. */
     Item at(int ordinal) {
-        if (!unlisted.isEmpty()) {
-            throw FieldList.needsNames(unlisted.get(0));
+        if (!unknown.isEmpty()) {
+            throw FieldList.namesUnknown(unknown.get(0));
         }
         String number = tokens.at(ordinal).text();
         int index = number.matches("\\d{1,6}") ? Integer.parseInt(number) - 1 : -1;
@@ -74,17 +74,17 @@ final class SelectList {
             if (terms.get(terms.size() - 1).role() == Term.Role.ALIAS) {
                 aliased(item.endingAt(last), last);
             } else {
-                ResolvedExpression worked = Expression.of(item, scope, Place.VALUE, resolver);
-                items.add(new Item(withoutAlias(item, terms, worked.value()), worked));
+                ResolvedExpression resolved = Expression.of(item, scope, ClauseKind.VALUE, resolver);
+                items.add(new Item(withoutAlias(item, terms, resolved.value()), resolved));
             }
         }
     }
 
     private void aliased(TokenRange expression, int alias) {
-        ResolvedExpression worked = Expression.of(expression, scope, Place.VALUE, resolver);
-        Field field = Field.named(tokens, alias, worked.value());
-        items.add(new Item(field, worked));
-        scope.aliases.put(field.key(), worked);
+        ResolvedExpression resolved = Expression.of(expression, scope, ClauseKind.VALUE, resolver);
+        Field field = Field.named(tokens, alias, resolved.value());
+        items.add(new Item(field, resolved));
+        scope.aliases.put(field.key(), resolved);
     }
 
     /** A column keeps its name. Anything else may be called after the first name in it: its function, or what it casts. */
@@ -127,14 +127,14 @@ final class SelectList {
                 items.add(changed);
             }
         });
-        spread(source, touched);
+        addUnknown(source, touched);
     }
 
-    private void spread(FieldList source, Set<String> except) {
-        values.spend(1L + source.unlisted.size() + source.listed.size());
-        source.unlisted.stream()
+    private void addUnknown(FieldList source, Set<String> except) {
+        values.countSteps(1L + source.unknown.size() + source.listed.size());
+        source.unknown.stream()
                 .filter(more -> !more.byNameOnly())
-                .forEach(more -> unlisted.add(more.without(except, values)));
+                .forEach(more -> unknown.add(more.without(except, values)));
     }
 
     /** EXCLUDE (or EXCEPT), REPLACE and RENAME after a star, by the key of the column that each names. */
@@ -164,17 +164,18 @@ final class SelectList {
             int last = entry.to() - 1;
             boolean aliased = entry.size() > 2 && tokens.at(last - 1).is("as");
             if (word.is("replace") && aliased) {
-                ResolvedExpression worked = Expression.of(entry.endingAt(last - 1), scope, Place.VALUE, resolver);
+                ResolvedExpression resolved =
+                        Expression.of(entry.endingAt(last - 1), scope, ClauseKind.VALUE, resolver);
                 changed.put(
                         tokens.key(last),
-                        new Item(resolver.names.in(source, last).with(worked.value()), worked));
+                        new Item(resolver.names.in(source, last).with(resolved.value()), resolved));
             } else if (word.is("rename") && aliased && entry.size() == 3) {
                 String key = tokens.key(entry.from());
-                ResolvedExpression worked = changed.containsKey(key)
-                        ? changed.get(key).worked()
+                ResolvedExpression resolved = changed.containsKey(key)
+                        ? changed.get(key).resolved()
                         : ResolvedExpression.column(values.copy(
                                 resolver.names.in(source, entry.from()).value(), key, entry));
-                changed.put(key, new Item(Field.named(tokens, last, worked.value()), worked));
+                changed.put(key, new Item(Field.named(tokens, last, resolved.value()), resolved));
             } else if (!word.is("replace") && !word.is("rename") && entry.size() == 1) {
                 excluded.add(tokens.key(last));
             } else if (!word.is("replace")

@@ -26,7 +26,7 @@ final class SetOperations {
             Operator operator = operators.get(i - 1);
             FieldList branch = branches.get(i).fields();
 
-            values.spend((long) heads.size() + branch.all().size());
+            values.countSteps((long) heads.size() + branch.all().size());
             if (!operator.words().endsWith("by name")) {
                 if (branch.listed.size() != heads.size()) {
                     throw new UntraceableSqlException(
@@ -40,7 +40,7 @@ final class SetOperations {
             Set<String> seen = new HashSet<>(heads.stream().map(Field::key).toList());
             for (Field field : branch.listed) {
                 if (seen.add(field.key())) {
-                    values.spend(i);
+                    values.countSteps(i);
                     heads.add(field);
                     columns.add(new ArrayList<>(Collections.nCopies(i, absent)));
                 }
@@ -66,7 +66,7 @@ final class SetOperations {
                 .skip(1)
                 .map(branch -> branch.fields().row(values))
                 .toList();
-        UnknownColumns all = branches.get(0).fields().unlisted.get(0).over(others, values);
+        UnknownColumns all = branches.get(0).fields().unknown.get(0).over(others, values);
         return result(new FieldList(List.of(), List.of(all)), List.of(all.all(values)), branches, operators, values);
     }
 
@@ -95,7 +95,9 @@ final class SetOperations {
                 orders.isEmpty() ? orders : List.of(values.step("orders", null, orders, List.of())));
     }
 
-    /** No value comes from the right of EXCEPT. */
+    /**
+     * An output column's value, which leaves out the branches to the right of an EXCEPT, since they only remove rows.
+     */
     private static Value kept(List<Value> column, Value stacked, List<Operator> operators, ValueFactory values) {
         List<Value> kept = new ArrayList<>(List.of(column.get(0)));
         for (int i = 1; i < column.size(); i++) {

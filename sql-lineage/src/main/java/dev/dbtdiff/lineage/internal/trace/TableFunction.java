@@ -60,7 +60,7 @@ final class TableFunction {
     FieldList withPosition(FieldList fields, int name) {
         List<Field> more = new ArrayList<>(fields.listed);
         more.add(Field.named(tokens, name, values.step("position", null, call)));
-        return new FieldList(more, fields.unlisted);
+        return new FieldList(more, fields.unknown);
     }
 
     private Value column(int index) {

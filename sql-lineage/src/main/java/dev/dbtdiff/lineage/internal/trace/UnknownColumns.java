@@ -1,5 +1,6 @@
 package dev.dbtdiff.lineage.internal.trace;
 
+import dev.dbtdiff.lineage.types.InputColumn;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -11,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param relation null for a table function
  * @param whole all of them as one value
- * @param place where in joins they stand
+ * @param place a digest of their table's place in the joins above it
  * @param hidden the keys of those that were left out on the way
  * @param proven the keys of those that the SQL has shown to exist, shared by all mentions of the table
  * @param byNameOnly whether they most likely do not exist, so that a star leaves them out
@@ -41,23 +42,26 @@ record UnknownColumns(
     }
 
     Value all(ValueFactory values) {
-        values.spend(hidden.size());
+        values.countSteps(hidden.size());
         return values.placed(
                 placed(whole, values),
                 values.digest(List.of(place, hidden.stream().sorted().toList().toString())));
     }
 
     UnknownColumns placed(String further, ValueFactory values) {
-        values.spend(1);
+        values.countSteps(1);
         return new UnknownColumns(
                 relation, whole, values.digest(List.of(place, further)), hidden, proven, byNameOnly, stacked);
     }
 
-    /** Which column of the others stands under which of these is not known, so each takes in all of them. */
+    /**
+     * These columns as the first branch of a UNION. Which of the other branches' columns lines up with which is not
+     * known, so each depends on all of them.
+     */
     UnknownColumns over(List<Value> others, ValueFactory values) {
         List<Value> all = new ArrayList<>(stacked);
         all.addAll(others);
-        values.spend(all.size());
+        values.countSteps(all.size());
         return new UnknownColumns(relation, whole, place, hidden, proven, byNameOnly, all);
     }
 
@@ -72,7 +76,7 @@ record UnknownColumns(
         if (keys.isEmpty()) {
             return this;
         }
-        values.spend(hidden.size() + keys.size());
+        values.countSteps(hidden.size() + keys.size());
         Set<String> more = new HashSet<>(hidden);
         more.addAll(keys);
         return new UnknownColumns(relation, whole, place, more, proven, byNameOnly, stacked);

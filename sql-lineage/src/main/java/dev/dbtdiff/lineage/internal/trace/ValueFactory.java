@@ -4,7 +4,10 @@ import dev.dbtdiff.lineage.internal.parse.TokenRange;
 import dev.dbtdiff.lineage.internal.parse.Tokens;
 import dev.dbtdiff.lineage.internal.parse.UntraceableSqlException;
 import dev.dbtdiff.lineage.internal.text.Digester;
-import dev.dbtdiff.lineage.internal.text.Unsteady;
+import dev.dbtdiff.lineage.internal.text.VolatileWords;
+import dev.dbtdiff.lineage.types.Excerpt;
+import dev.dbtdiff.lineage.types.InputColumn;
+import dev.dbtdiff.lineage.types.Nondeterminism;
 import java.util.Collection;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -26,15 +29,15 @@ final class ValueFactory {
 
     private final Tokens tokens;
     private final Digester digester = new Digester();
-    private final NavigableMap<Integer, Unsteady> unsteadyAt = new TreeMap<>();
+    private final NavigableMap<Integer, Nondeterminism> nondeterminismAt = new TreeMap<>();
     private long steps;
 
     ValueFactory(Tokens tokens) {
         this.tokens = tokens;
-        tokens.text().unsteady().forEach(found -> unsteadyAt.put(found.offset(), found));
+        VolatileWords.in(tokens.text()).forEach(found -> nondeterminismAt.put(found.offset(), found));
     }
 
-    void spend(long more) {
+    void countSteps(long more) {
         steps += more;
         if (steps > MAX_STEPS) {
             throw new UntraceableSqlException("it is too large to trace");
@@ -42,34 +45,38 @@ final class ValueFactory {
     }
 
     Value input(InputColumn column, String key) {
-        spend(STEPS_PER_VALUE);
+        countSteps(STEPS_PER_VALUE);
         String hash = digest(List.of("input", column.relation(), key));
         return new Value(hash, Set.of(column), Set.of(), hash, List.of(), null);
     }
 
     Value copy(Value of, String key, TokenRange at) {
-        spend(STEPS_PER_VALUE + key.length() / CHARS_PER_STEP);
-        return new Value(of.hash, of.inputs, of.unsteady, COPY + key, List.of(of), excerpt(at));
+        countSteps(STEPS_PER_VALUE + key.length() / CHARS_PER_STEP);
+        return new Value(of.hash, of.inputs, of.nondeterminism, COPY + key, List.of(of), excerpt(at));
     }
 
-    /** The same working gives other values in another place: either side of a self-join, or a window over other rows. */
+    /**
+     * Ties a value to the place where it is read. One expression gives different values on the two sides of a
+     * self-join, or in a window over other rows.
+     */
     Value placed(Value value, String place) {
-        spend(STEPS_PER_VALUE);
+        countSteps(STEPS_PER_VALUE);
         String hash = digester.add(PLACED).add(place).add(value.hash).finishShort();
-        return new Value(hash, value.inputs, value.unsteady, PLACED, List.of(value), null);
+        return new Value(hash, value.inputs, value.nondeterminism, PLACED, List.of(value), null);
     }
 
     Value step(String shape, @Nullable TokenRange at, Value... parts) {
         return step(shape, at, List.of(parts), List.of());
     }
 
-    Value step(String shape, @Nullable TokenRange at, List<Value> parts, Collection<Unsteady> own) {
-        return made(shape, at, parts, own, parts.stream().map(part -> part.hash).toList());
+    Value step(String shape, @Nullable TokenRange at, List<Value> parts, Collection<Nondeterminism> own) {
+        return create(
+                shape, at, parts, own, parts.stream().map(part -> part.hash).toList());
     }
 
     /** A step for which neither the order of its parts nor their repeats matter. */
     Value set(String shape, @Nullable TokenRange at, List<Value> parts) {
-        return made(
+        return create(
                 shape,
                 at,
                 parts,
@@ -78,35 +85,39 @@ final class ValueFactory {
     }
 
     Value withInputs(Value value, Set<InputColumn> inputs) {
-        spend(STEPS_PER_VALUE + (long) STEPS_PER_MEMBER * inputs.size());
-        return new Value(value.hash, inputs, value.unsteady, value.shape, value.parts, value.excerpt);
+        countSteps(STEPS_PER_VALUE + (long) STEPS_PER_MEMBER * inputs.size());
+        return new Value(value.hash, inputs, value.nondeterminism, value.shape, value.parts, value.excerpt);
     }
 
     String digest(List<String> texts) {
-        spend(texts.stream().mapToLong(String::length).sum() / CHARS_PER_STEP);
+        countSteps(texts.stream().mapToLong(String::length).sum() / CHARS_PER_STEP);
         texts.forEach(digester::add);
         return digester.finishShort();
     }
 
-    Collection<Unsteady> unsteadyIn(TokenRange at) {
-        return at.isEmpty() || unsteadyAt.isEmpty()
+    Collection<Nondeterminism> nondeterminismIn(TokenRange at) {
+        return at.isEmpty() || nondeterminismAt.isEmpty()
                 ? List.of()
-                : unsteadyAt
+                : nondeterminismAt
                         .subMap(
                                 tokens.at(at.from()).start(),
                                 tokens.at(at.to() - 1).end())
                         .values();
     }
 
-    private Value made(
-            String shape, @Nullable TokenRange at, List<Value> parts, Collection<Unsteady> own, List<String> hashes) {
-        spend(STEPS_PER_VALUE + parts.size() + shape.length() / CHARS_PER_STEP);
+    private Value create(
+            String shape,
+            @Nullable TokenRange at,
+            List<Value> parts,
+            Collection<Nondeterminism> own,
+            List<String> hashes) {
+        countSteps(STEPS_PER_VALUE + parts.size() + shape.length() / CHARS_PER_STEP);
         digester.add("step").add(shape);
         hashes.forEach(digester::add);
         return new Value(
                 digester.finishShort(),
                 union(parts, part -> part.inputs, List.of()),
-                union(parts, part -> part.unsteady, own),
+                union(parts, part -> part.nondeterminism, own),
                 shape,
                 parts,
                 at == null || at.isEmpty() ? null : excerpt(at));
@@ -122,9 +133,9 @@ final class ValueFactory {
                 all = more;
                 continue;
             }
-            spend(more.size());
+            countSteps(more.size());
             if (!all.containsAll(more)) {
-                spend((long) STEPS_PER_MEMBER * (more.size() + (shared ? all.size() : 0)));
+                countSteps((long) STEPS_PER_MEMBER * (more.size() + (shared ? all.size() : 0)));
                 all = shared ? new LinkedHashSet<>(all) : all;
                 shared = false;
                 all.addAll(more);

@@ -11,7 +11,12 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.tuple;
 import static org.junit.jupiter.params.provider.Arguments.arguments;
 
+import dev.dbtdiff.lineage.RelationIndex;
+import dev.dbtdiff.lineage.SqlText;
 import dev.dbtdiff.lineage.internal.Syntaxes;
+import dev.dbtdiff.lineage.types.Syntax;
+import dev.dbtdiff.lineage.types.Token;
+import dev.dbtdiff.lineage.types.UnreadableSqlException;
 import java.util.List;
 import java.util.Random;
 import java.util.function.UnaryOperator;
@@ -72,7 +77,7 @@ class LexerTest {
     @MethodSource
     void refuses(Syntaxes warehouse, String sql, String reason) {
         assertThatThrownBy(() -> SqlText.of(sql, warehouse.syntax))
-                .isInstanceOf(UnreadableSql.class)
+                .isInstanceOf(UnreadableSqlException.class)
                 .hasMessageContaining(reason);
     }
 
@@ -110,7 +115,7 @@ class LexerTest {
             SqlText text;
             try {
                 text = SqlText.of(sql.toString(), warehouse.syntax);
-            } catch (UnreadableSql e) {
+            } catch (UnreadableSqlException e) {
                 continue;
             }
             read++;
@@ -118,7 +123,7 @@ class LexerTest {
                     .forEach(token -> assertThat(sql.substring(token.start(), token.end()))
                             .isEqualTo(token.text()));
             assertThat(text.whyNotReadOnly()).isPresent();
-            assertThat(text.unsteady()).isEmpty();
+            assertThat(text.nondeterminism()).isEmpty();
             SqlText rewritten = warehouse.read(text.rewrite(known, UnaryOperator.identity()));
             assertThat(rewritten.tokens().stream().map(Token::text))
                     .as(sql.toString())

@@ -2,8 +2,11 @@ package dev.dbtdiff.lineage.internal.text;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.dbtdiff.lineage.RelationIndex;
+import dev.dbtdiff.lineage.SqlText;
 import dev.dbtdiff.lineage.internal.Rows;
 import dev.dbtdiff.lineage.internal.Syntaxes;
+import dev.dbtdiff.lineage.types.UnreadableSqlException;
 import io.zonky.test.db.postgres.embedded.EmbeddedPostgres;
 import java.sql.Connection;
 import java.sql.DriverManager;
@@ -104,7 +107,7 @@ class MeaningTest {
             SqlText text;
             try {
                 text = SqlText.of(sql, warehouse.syntax);
-            } catch (UnreadableSql e) {
+            } catch (UnreadableSqlException e) {
                 continue;
             }
             Object answer = answers.computeIfAbsent(sql, key -> answer(database, key));

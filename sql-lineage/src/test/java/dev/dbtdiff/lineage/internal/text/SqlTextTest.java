@@ -6,6 +6,7 @@ import static dev.dbtdiff.lineage.internal.Syntaxes.POSTGRES;
 import static dev.dbtdiff.lineage.internal.Syntaxes.SNOWFLAKE;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.dbtdiff.lineage.RelationIndex;
 import dev.dbtdiff.lineage.internal.Syntaxes;
 import java.util.List;
 import java.util.Set;
@@ -46,8 +47,8 @@ class SqlTextTest {
             with c as (select a from t order by f(a), b) select a from c             | order by f ( a ) , b
             select rank() over (order by a), string_agg(a order by b), 'order by' c  | ''
             """)
-    void onlyAQuerysOwnOrderIsItsSorting(String sql, String words) {
-        assertThat(String.join(" ", POSTGRES.read(sql).sorting())).isEqualTo(words);
+    void orderByWordsLeaveOutWindowsAndAggregates(String sql, String words) {
+        assertThat(String.join(" ", POSTGRES.read(sql).orderByWords())).isEqualTo(words);
     }
 
     @Test
@@ -140,9 +141,9 @@ class SqlTextTest {
             now, t.sysdate, 1 as current_date, "localtime"  ¦ §§
             'now()', then 'today' end, sample from t limit 0 ¦ §§
             """)
-    void findsWhatIsUnsteady(String sql, String expected) {
-        assertThat(POSTGRES.read("select " + sql).unsteady().stream()
-                        .map(found -> found.follows() + " " + found.name())
+    void findsNondeterminism(String sql, String expected) {
+        assertThat(POSTGRES.read("select " + sql).nondeterminism().stream()
+                        .map(found -> found.cause() + " " + found.name())
                         .collect(Collectors.joining(", ")))
                 .isEqualTo(expected);
     }

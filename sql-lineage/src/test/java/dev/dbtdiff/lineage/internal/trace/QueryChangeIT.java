@@ -3,7 +3,10 @@ package dev.dbtdiff.lineage.internal.trace;
 import static dev.dbtdiff.lineage.internal.Syntaxes.DUCKDB;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.dbtdiff.lineage.QueryChange;
+import dev.dbtdiff.lineage.Trace;
 import dev.dbtdiff.lineage.internal.Rows;
+import dev.dbtdiff.lineage.types.Excerpt;
 import java.io.IOException;
 import java.sql.Connection;
 import java.sql.SQLException;

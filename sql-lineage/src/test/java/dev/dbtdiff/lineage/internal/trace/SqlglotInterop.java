@@ -3,6 +3,8 @@ package dev.dbtdiff.lineage.internal.trace;
 import static dev.dbtdiff.lineage.internal.Syntaxes.DUCKDB;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.dbtdiff.lineage.Origin;
+import dev.dbtdiff.lineage.Trace;
 import dev.dbtdiff.lineage.internal.Rows;
 import java.io.IOException;
 import java.nio.file.Files;

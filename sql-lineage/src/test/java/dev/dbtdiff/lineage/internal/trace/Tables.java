@@ -1,5 +1,8 @@
 package dev.dbtdiff.lineage.internal.trace;
 
+import dev.dbtdiff.lineage.Origin;
+import dev.dbtdiff.lineage.Trace;
+import dev.dbtdiff.lineage.Tracer;
 import dev.dbtdiff.lineage.internal.Rows;
 import dev.dbtdiff.lineage.internal.Syntaxes;
 import java.io.IOException;

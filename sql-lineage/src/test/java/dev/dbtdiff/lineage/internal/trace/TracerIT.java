@@ -1,15 +1,17 @@
 package dev.dbtdiff.lineage.internal.trace;
 
 import static dev.dbtdiff.lineage.internal.Syntaxes.DUCKDB;
-import static dev.dbtdiff.lineage.internal.text.Unsteady.Follows.CHANCE;
-import static dev.dbtdiff.lineage.internal.text.Unsteady.Follows.CLOCK;
+import static dev.dbtdiff.lineage.types.Nondeterminism.Cause.CHANCE;
+import static dev.dbtdiff.lineage.types.Nondeterminism.Cause.CLOCK;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.dbtdiff.lineage.Trace;
+import dev.dbtdiff.lineage.Tracer;
 import dev.dbtdiff.lineage.internal.Rows;
 import dev.dbtdiff.lineage.internal.Syntaxes;
 import dev.dbtdiff.lineage.internal.parse.Functions;
-import dev.dbtdiff.lineage.internal.text.Token;
-import dev.dbtdiff.lineage.internal.text.Unsteady;
+import dev.dbtdiff.lineage.types.Nondeterminism;
+import dev.dbtdiff.lineage.types.Token;
 import java.io.IOException;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -58,20 +60,23 @@ class TracerIT {
                 DUCKDB,
                 "with c as (select *, now() as built, random() as spare from raw) select * exclude spare, built::date as d from c");
         assertThat(stamped.columns()).containsOnlyKeys("built", "d");
-        assertThat(stamped.gap()).contains("the columns of raw are not known");
-        assertThat(stamped.column("D").orElseThrow().unsteady()).containsExactly(new Unsteady(CLOCK, "now", 21));
-        assertThat(stamped.rows().unsteady()).isEmpty();
+        assertThat(stamped.whyIncomplete()).contains("the columns of raw are not known");
+        assertThat(stamped.column("D").orElseThrow().nondeterminism())
+                .containsExactly(new Nondeterminism(CLOCK, "now", 21));
+        assertThat(stamped.rows().nondeterminism()).isEmpty();
 
         Trace.Traced recent = Tables.traced(
                 DUCKDB, "select id from (select *, current_date as d from sale using sample 3) where id < day(d)");
-        assertThat(recent.columns().get("id").unsteady()).isEmpty();
-        assertThat(recent.rows().unsteady()).extracting(Unsteady::follows).contains(CLOCK, CHANCE);
+        assertThat(recent.columns().get("id").nondeterminism()).isEmpty();
+        assertThat(recent.rows().nondeterminism())
+                .extracting(Nondeterminism::cause)
+                .contains(CLOCK, CHANCE);
     }
 
     @Test
     void theBuiltTableNamesWhatTheSqlDoesNot() {
         Trace.Traced star = (Trace.Traced) tracer.trace("select *, a + 1 as n from raw", List.of("n", "a", "b"));
-        assertThat(star.gap()).isEmpty();
+        assertThat(star.whyIncomplete()).isEmpty();
         assertThat(star.columns().values()).extracting(Tables::inputs).containsExactly("raw.a", "raw.a", "raw.b");
 
         Trace.Traced unnamed = (Trace.Traced) tracer.trace("select id, qty + 1 from sale", List.of("ID", "(qty + 1)"));
@@ -104,7 +109,7 @@ class TracerIT {
                     .map(row -> row.get(0))
                     .toList();
             assertThat(names).hasSizeGreaterThan(50);
-            assertThat(names.stream().filter(name -> !Functions.aggregates(name)))
+            assertThat(names.stream().filter(name -> !Functions.isAggregate(name)))
                     .isEmpty();
         }
     }

@@ -1,4 +1,4 @@
-package dev.dbtdiff.lineage.internal.text;
+package dev.dbtdiff.lineage.types;
 
 import java.util.Set;
 
@@ -10,8 +10,8 @@ import java.util.Set;
  * @param start the offset of its first character
  */
 public record Token(Kind kind, String text, String value, int start) {
-    /** Stands before the first token and after the last. */
-    public static final Token EDGE = new Token(Kind.SYMBOL, "", "", 0);
+    /** What a look-up gives before the first token or after the last. It matches no word or symbol. */
+    public static final Token NONE = new Token(Kind.SYMBOL, "", "", 0);
 
     public enum Kind {
         /** A keyword or a bare name. */
@@ -46,7 +46,7 @@ public record Token(Kind kind, String text, String value, int start) {
         return kind == Kind.QUOTED_NAME ? value : text;
     }
 
-    /** Equal for two tokens that name one column or alias. */
+    /** A key that is equal for two tokens that name one column or alias. */
     public String key(Syntax syntax) {
         return syntax.casing().key(name(), kind == Kind.QUOTED_NAME);
     }

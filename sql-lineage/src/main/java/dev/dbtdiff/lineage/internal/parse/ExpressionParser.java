@@ -1,8 +1,8 @@
 package dev.dbtdiff.lineage.internal.parse;
 
 import dev.dbtdiff.lineage.internal.parse.Term.Role;
-import dev.dbtdiff.lineage.internal.text.SqlText;
-import dev.dbtdiff.lineage.internal.text.Token;
+import dev.dbtdiff.lineage.internal.text.LexedSql;
+import dev.dbtdiff.lineage.types.Token;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -11,11 +11,12 @@ import net.sf.jsqlparser.parser.CCJSqlParserConstants;
 import net.sf.jsqlparser.parser.CCJSqlParserUtil;
 import net.sf.jsqlparser.parser.ParseException;
 
-/** @param roles the part that each token of one condition plays, by the token's index */
-public record Condition(List<Role> roles) {
+/** Checks that a text is a single expression, and finds the role of each of its tokens. */
+public final class ExpressionParser {
+    private ExpressionParser() {}
 
     /** Empty unless the text is one expression. Parsing is slow on deep brackets, so the caller bounds those. */
-    public static Optional<Condition> read(SqlText text) {
+    public static Optional<List<Role>> roles(LexedSql text) {
         try {
             List<Role> roles = new ArrayList<>();
             for (Term term :
@@ -25,7 +26,7 @@ public record Condition(List<Role> roles) {
                 }
             }
             return roles.size() == text.tokens().size() && parses(text, roles)
-                    ? Optional.of(new Condition(List.copyOf(roles)))
+                    ? Optional.of(List.copyOf(roles))
                     : Optional.empty();
         } catch (ParseException | RuntimeException e) {
             // JSqlParser refuses some text with unchecked exceptions.
@@ -33,8 +34,11 @@ public record Condition(List<Role> roles) {
         }
     }
 
-    /** JSqlParser takes many good names for keywords, and stops at two empty lines, so it is shown neither. */
-    private static boolean parses(SqlText text, List<Role> roles) throws ParseException {
+    /**
+     * JSqlParser takes many valid names for keywords, and stops at two empty lines. So it is given the text on one
+     * line, with a placeholder for each column and string.
+     */
+    private static boolean parses(LexedSql text, List<Role> roles) throws ParseException {
         StringBuilder plain = new StringBuilder();
         for (int i = 0; i < roles.size(); i++) {
             Token token = text.token(i);

@@ -1,15 +1,18 @@
 package dev.dbtdiff.lineage.internal.text;
 
-import dev.dbtdiff.lineage.internal.text.Syntax.Rule;
-import dev.dbtdiff.lineage.internal.text.Token.Kind;
+import dev.dbtdiff.lineage.types.Syntax;
+import dev.dbtdiff.lineage.types.Syntax.Rule;
+import dev.dbtdiff.lineage.types.Token;
+import dev.dbtdiff.lineage.types.Token.Kind;
+import dev.dbtdiff.lineage.types.UnreadableSqlException;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
-/** Known relation names, such as {@code "db"."s"."t"}. The cost of a look-up does not depend on how many there are. */
-public final class RelationIndex {
+/** Finds the mentions of known relations among tokens, with one hash look-up for each part of a name. */
+public final class RelationNames {
     private final Syntax syntax;
     private final Map<List<String>, List<String>> spellings = new HashMap<>();
     private int mostParts;
@@ -19,15 +22,15 @@ public final class RelationIndex {
      * @param from the index of its first token
      * @param to the index after its last
      */
-    record Mention(List<String> names, int from, int to) {}
+    public record Mention(List<String> names, int from, int to) {}
 
-    private RelationIndex(Syntax syntax) {
+    private RelationNames(Syntax syntax) {
         this.syntax = syntax;
     }
 
     /** Anything that is not a dotted name, such as a file's path in quotes, is left out. */
-    public static RelationIndex of(Iterable<String> names, Syntax syntax) {
-        RelationIndex index = new RelationIndex(syntax);
+    public static RelationNames of(Iterable<String> names, Syntax syntax) {
+        RelationNames index = new RelationNames(syntax);
         for (String name : names) {
             parts(name, syntax).ifPresent(parts -> {
                 index.spellings
@@ -39,11 +42,11 @@ public final class RelationIndex {
         return index;
     }
 
-    /** Equal for two spellings of one relation, and empty for what is not a dotted name. */
+    /** A dotted name's parts, which are equal for two spellings of one relation. Empty for anything else. */
     public static Optional<List<String>> parts(String name, Syntax syntax) {
         try {
             return parts(Lexer.tokens(name, syntax), syntax);
-        } catch (UnreadableSql e) {
+        } catch (UnreadableSqlException e) {
             return Optional.empty();
         }
     }
@@ -60,7 +63,7 @@ public final class RelationIndex {
     }
 
     /** A known name counts where it starts a dotted name, which may go on to a column. The longest one wins. */
-    List<Mention> mentions(List<Token> tokens) {
+    public List<Mention> mentions(List<Token> tokens) {
         List<Mention> mentions = new ArrayList<>();
         for (int from = 0; from < tokens.size(); from++) {
             if (!tokens.get(from).isName() || (from > 0 && tokens.get(from - 1).is("."))) {

@@ -1,4 +1,4 @@
-package dev.dbtdiff.lineage.internal.text;
+package dev.dbtdiff.lineage.types;
 
 /**
  * A construct that can give two results for the same data.
@@ -6,8 +6,8 @@ package dev.dbtdiff.lineage.internal.text;
  * @param name from a fixed list, such as {@code now} or {@code 'today'}, and so safe to print
  * @param offset where it starts in the SQL
  */
-public record Unsteady(Follows follows, String name, int offset) {
-    public enum Follows {
+public record Nondeterminism(Cause cause, String name, int offset) {
+    public enum Cause {
         CLOCK,
         CHANCE,
         /** Who runs it, and with which settings. */

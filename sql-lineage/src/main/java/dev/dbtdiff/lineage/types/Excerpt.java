@@ -1,4 +1,4 @@
-package dev.dbtdiff.lineage.internal.trace;
+package dev.dbtdiff.lineage.types;
 
 /** A place in the traced SQL, by the offsets of its first character and of the one after its last. */
 public record Excerpt(int start, int end) {

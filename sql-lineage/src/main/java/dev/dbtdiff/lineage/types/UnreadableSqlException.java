@@ -1,10 +1,10 @@
-package dev.dbtdiff.lineage.internal.text;
+package dev.dbtdiff.lineage.types;
 
 /** SQL that cannot be split into tokens with certainty. The message is a clause that quotes none of the SQL. */
-public final class UnreadableSql extends Exception {
+public final class UnreadableSqlException extends Exception {
     private static final long serialVersionUID = 1;
 
-    UnreadableSql(String reason) {
+    public UnreadableSqlException(String reason) {
         super(reason);
     }
 }

@@ -1,4 +1,4 @@
-package dev.dbtdiff.lineage.internal.text;
+package dev.dbtdiff.lineage.types;
 
 import java.util.Set;
 
@@ -9,7 +9,7 @@ import java.util.Set;
 public record Syntax(Casing casing, Set<Rule> rules) {
     /** For a warehouse whose rules are not known. */
     public static final Syntax STANDARD =
-            of(Casing.IGNORED, Rule.BACKTICK_NAMES, Rule.ALIASES_HIDE_COLUMNS, Rule.DOUBTS_REFUSED);
+            of(Casing.IGNORED, Rule.BACKTICK_NAMES, Rule.ALIASES_HIDE_COLUMNS, Rule.AMBIGUITY_REFUSED);
 
     public Syntax {
         rules = Set.copyOf(rules);
@@ -45,11 +45,11 @@ public record Syntax(Casing casing, Set<Rule> rules) {
         DOUBLE_QUOTED_STRINGS,
         /** A backslash escapes the next character of any string. */
         BACKSLASH_ESCAPES,
-        /** It does so in a quoted name too, where doubling then escapes nothing. */
+        /** A backslash escapes in a quoted name, where a doubled quote then escapes nothing. */
         BACKSLASH_IN_NAMES,
-        /** It does so in {@code E'...'}. */
+        /** A backslash escapes in {@code E'...'}. */
         E_STRINGS,
-        /** It does not in {@code r'...'}, which ends at the first quote. */
+        /** A backslash does not escape in {@code r'...'}, which ends at the first quote. */
         RAW_STRINGS,
         TRIPLE_QUOTED_STRINGS,
         /** {@code $$...$$} */
@@ -63,16 +63,18 @@ public record Syntax(Casing casing, Set<Rule> rules) {
         HASH_COMMENTS,
         /** A line comment that ends in a backslash takes in the next line. */
         CONTINUED_COMMENTS,
-        /** The no-break space and its kin part words. Elsewhere they are letters. */
+        /** The no-break space and other Unicode spaces separate words. Without this rule they are letters. */
         UNICODE_SPACES,
-        /** {@code total: a + b} names a column. Elsewhere a colon starts a path into JSON. */
+        /** {@code total: a + b} names a column. Without this rule, a colon starts a path into JSON. */
         PREFIX_ALIASES,
-        /** A star leaves the keys of {@code USING} where the left table has them. Elsewhere they come first. */
+        /**
+         * A star leaves the keys of {@code USING} where the left table has them. Without this rule, they come first.
+         */
         USING_KEEPS_PLACE,
         /** In GROUP BY and QUALIFY, an alias may hide an input column of the same name. */
         ALIASES_HIDE_COLUMNS,
-        /** Text that warehouses read in different ways, such as a backslash before a quote, is not read at all. */
-        DOUBTS_REFUSED
+        /** Text that warehouses read in different ways, such as a backslash before a quote, is refused. */
+        AMBIGUITY_REFUSED
     }
 
     /** When two names are the same name. Only ASCII letters have a case. */
@@ -86,7 +88,10 @@ public record Syntax(Casing casing, Set<Rule> rules) {
         /** Case tells relations apart, quoted or not, but never columns. */
         RELATIONS_EXACT;
 
-        /** Equal for two spellings of one column or alias. A name from the warehouse's catalogue counts as quoted. */
+        /**
+         * A key that is equal for two spellings of one column or alias. A name from the warehouse's catalogue counts as
+         * quoted.
+         */
         public String key(String name, boolean quoted) {
             return switch (this) {
                 case LOWER -> quoted ? name : shift(name, 'A', 'a');
@@ -95,7 +100,7 @@ public record Syntax(Casing casing, Set<Rule> rules) {
             };
         }
 
-        /** The same for one part of a relation's name. */
+        /** As {@link #key}, for one part of a relation's name. */
         public String relationKey(String name, boolean quoted) {
             return this == RELATIONS_EXACT ? name : key(name, quoted);
         }

@@ -1,4 +1,4 @@
-package dev.dbtdiff.lineage.internal.trace;
+package dev.dbtdiff.lineage;
 
 import java.util.Map;
 import java.util.Optional;
@@ -11,9 +11,10 @@ public sealed interface Trace {
     /**
      * @param columns in order, by the names that the warehouse would store
      * @param rows what decides which rows exist. Whatever changes that can change any column.
-     * @param gap why there are more columns than those listed, if there are: a star over a table whose columns are not known
+     * @param whyIncomplete why there are more columns than those listed, if there are: a star over a table whose columns are not known
      */
-    record Traced(String sql, Map<String, Origin> columns, Origin rows, Optional<String> gap) implements Trace {
+    record Traced(String sql, Map<String, Origin> columns, Origin rows, Optional<String> whyIncomplete)
+            implements Trace {
         /** In whatever case, unless the exact name is there. */
         public Optional<Origin> column(String name) {
             return Optional.ofNullable(columns.get(name))

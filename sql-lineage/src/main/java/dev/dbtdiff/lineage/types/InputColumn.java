@@ -1,4 +1,4 @@
-package dev.dbtdiff.lineage.internal.trace;
+package dev.dbtdiff.lineage.types;
 
 /**
  * A column that a query reads.
