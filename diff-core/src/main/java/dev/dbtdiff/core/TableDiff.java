@@ -79,19 +79,113 @@ public record TableDiff(
 
     /** The same diff with its counts and patterns, but nothing that reveals a cell's value. */
     public TableDiff withoutValues() {
-        return new TableDiff(
-                key,
-                rows,
-                schema,
-                columns.stream().map(ColumnDiff::withoutValues).toList(),
-                List.of(),
-                scope,
-                segment == null ? null : segment.withoutValue(),
-                inspectSql,
-                timing,
-                explainFailure,
-                removedSegment == null ? null : removedSegment.withoutValue(),
-                rekeyed == null ? null : new Rekeyed(rekeyed.diff().withoutValues(), rekeyed.renumbered()),
-                respelled);
+        return toBuilder()
+                .columns(columns.stream().map(ColumnDiff::withoutValues).toList())
+                .samples(List.of())
+                .segment(segment == null ? null : segment.withoutValue())
+                .removedSegment(removedSegment == null ? null : removedSegment.withoutValue())
+                .rekeyed(rekeyed == null ? null : new Rekeyed(rekeyed.diff().withoutValues(), rekeyed.renumbered()))
+                .build();
+    }
+
+    /** Starts a copy with some components changed. */
+    public Builder toBuilder() {
+        return new Builder(this);
+    }
+
+    /** A copy of a diff. Its key, its row counts and its scope say what was compared, and stay as they are. */
+    public static final class Builder {
+        private final TableDiff original;
+        private SchemaDiff schema;
+        private List<ColumnDiff> columns;
+        private List<SampleRow> samples;
+        private @Nullable Segment segment;
+        private String inspectSql;
+        private Timing timing;
+        private @Nullable String explainFailure;
+        private @Nullable Segment removedSegment;
+        private @Nullable Rekeyed rekeyed;
+        private List<String> respelled;
+
+        private Builder(TableDiff original) {
+            this.original = original;
+            schema = original.schema;
+            columns = original.columns;
+            samples = original.samples;
+            segment = original.segment;
+            inspectSql = original.inspectSql;
+            timing = original.timing;
+            explainFailure = original.explainFailure;
+            removedSegment = original.removedSegment;
+            rekeyed = original.rekeyed;
+            respelled = original.respelled;
+        }
+
+        public Builder schema(SchemaDiff schema) {
+            this.schema = schema;
+            return this;
+        }
+
+        public Builder columns(List<ColumnDiff> columns) {
+            this.columns = columns;
+            return this;
+        }
+
+        private Builder samples(List<SampleRow> samples) {
+            this.samples = samples;
+            return this;
+        }
+
+        public Builder segment(@Nullable Segment segment) {
+            this.segment = segment;
+            return this;
+        }
+
+        public Builder inspectSql(String inspectSql) {
+            this.inspectSql = inspectSql;
+            return this;
+        }
+
+        public Builder timing(Timing timing) {
+            this.timing = timing;
+            return this;
+        }
+
+        public Builder explainFailure(@Nullable String explainFailure) {
+            this.explainFailure = explainFailure;
+            return this;
+        }
+
+        public Builder removedSegment(@Nullable Segment removedSegment) {
+            this.removedSegment = removedSegment;
+            return this;
+        }
+
+        public Builder rekeyed(@Nullable Rekeyed rekeyed) {
+            this.rekeyed = rekeyed;
+            return this;
+        }
+
+        public Builder respelled(List<String> respelled) {
+            this.respelled = respelled;
+            return this;
+        }
+
+        public TableDiff build() {
+            return new TableDiff(
+                    original.key,
+                    original.rows,
+                    schema,
+                    columns,
+                    samples,
+                    original.scope,
+                    segment,
+                    inspectSql,
+                    timing,
+                    explainFailure,
+                    removedSegment,
+                    rekeyed,
+                    respelled);
+        }
     }
 }

@@ -49,19 +49,10 @@ public final class Diffs {
     /** The same diff, with another query for a person to paste. */
     public static TableDiff withSql(TableDiff diff, String inspectSql) {
         Rekeyed rekeyed = diff.rekeyed();
-        return new TableDiff(
-                diff.key(),
-                diff.rows(),
-                diff.schema(),
-                diff.columns(),
-                diff.samples(),
-                diff.scope(),
-                diff.segment(),
-                inspectSql,
-                diff.timing(),
-                diff.explainFailure(),
-                diff.removedSegment(),
-                rekeyed == null ? null : new Rekeyed(withSql(rekeyed.diff(), inspectSql), rekeyed.renumbered()),
-                diff.respelled());
+        return diff.toBuilder()
+                .inspectSql(inspectSql)
+                .rekeyed(
+                        rekeyed == null ? null : new Rekeyed(withSql(rekeyed.diff(), inspectSql), rekeyed.renumbered()))
+                .build();
     }
 }
