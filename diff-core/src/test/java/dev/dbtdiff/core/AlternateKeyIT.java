@@ -221,7 +221,7 @@ class AlternateKeyIT {
 
     /** Random tables of a hidden key among noise, with rows lost and changed, and with or without a row number. */
     @OnEachDatabase
-    void aSecondLookIsTheDiffOnItsKeyAndLeavesTheCountsAlone(TestDatabase database) {
+    void aRekeyedDiffEqualsTheDiffOnThatKeyAndLeavesTheCountsAlone(TestDatabase database) {
         Random random = new Random(12);
         for (int round = 0; round < 20; round++) {
             boolean numbered = round % 2 == 0;

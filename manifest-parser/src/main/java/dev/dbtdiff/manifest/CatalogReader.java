@@ -27,7 +27,7 @@ final class CatalogReader {
             }
         });
         if (headers.isEmpty()) {
-            throw MetadataReader.notA(in, KIND);
+            throw MetadataReader.wrongKind(in, KIND);
         }
         return Collections.unmodifiableMap(tables);
     }

@@ -36,7 +36,7 @@ final class CodeReader {
     }
 
     void readCompiled() {
-        compiled = in.keepSource(in.passingText());
+        compiled = in.keepSource(in.transientText());
     }
 
     void readChecksum() {

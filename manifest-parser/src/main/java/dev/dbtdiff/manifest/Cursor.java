@@ -74,8 +74,11 @@ final class Cursor {
         return parser.currentToken() == JsonToken.START_ARRAY;
     }
 
-    /** Text that the caller will not keep. */
-    String passingText() {
+    /**
+     * The current value as text, neither shared nor counted against the memory limit. For text that the caller
+     * discards.
+     */
+    String transientText() {
         JsonToken token = parser.currentToken();
         if (token.isScalarValue() && token != JsonToken.VALUE_NULL) {
             return parser.getString();
@@ -85,7 +88,7 @@ final class Cursor {
     }
 
     String text() {
-        return keep(passingText());
+        return keep(transientText());
     }
 
     @Nullable
@@ -113,7 +116,7 @@ final class Cursor {
     Map<String, @Nullable Object> map() {
         Map<String, @Nullable Object> map = new LinkedHashMap<>();
         fields(name -> {
-            charge(BYTES_PER_REFERENCE, map.size());
+            countMemory(BYTES_PER_REFERENCE, map.size());
             map.put(keep(name), value());
         });
         return keep(map);
@@ -145,13 +148,16 @@ final class Cursor {
     private List<@Nullable Object> list() {
         List<@Nullable Object> list = new ArrayList<>();
         items(() -> {
-            charge(BYTES_PER_REFERENCE, list.size());
+            countMemory(BYTES_PER_REFERENCE, list.size());
             list.add(value());
         });
         return keep(list.isEmpty() ? List.of() : Collections.unmodifiableList(list));
     }
 
-    /** Null for no text, and for all text past the limit: such a project is still diffed, but nothing is replayed. */
+    /**
+     * Stores SQL or Jinja. Null for blank text, and for all text past the limit: such a project is still diffed, but
+     * nothing is replayed.
+     */
     @Nullable
     SourceText keepSource(String text) {
         if (text.isBlank() || sourceBytes > MAX_SOURCE_BYTES) {
@@ -177,8 +183,8 @@ final class Cursor {
     }
 
     /**
-     * Manifests repeat themselves, so nodes share a value that was seen lately. A table of every value would share
-     * little more, and would not fit the processor's cache.
+     * Returns an equal value that was seen recently, if there is one, so that nodes share it. A table of every value
+     * would share little more, and would not fit the processor's cache.
      */
     @SuppressWarnings("unchecked")
     <T> T share(T value, long bytes) {
@@ -186,16 +192,16 @@ final class Cursor {
         int slot = (hash ^ (hash >>> 16)) & (recent.length - 1);
         Object known = recent[slot];
         if (known != null && known.equals(value)) {
-            charge(BYTES_PER_REFERENCE, 0);
+            countMemory(BYTES_PER_REFERENCE, 0);
             return (T) known;
         }
         recent[slot] = value;
-        charge(bytes + 2 * BYTES_PER_OBJECT, 0);
+        countMemory(bytes + 2 * BYTES_PER_OBJECT, 0);
         return value;
     }
 
-    /** Keeps a rough tally, so that a hostile file ends in an error and not in an exhausted heap. */
-    private void charge(long bytes, int collectionSize) {
+    /** Keeps a rough count of the memory held, so that a hostile file ends in an error and not in an exhausted heap. */
+    private void countMemory(long bytes, int collectionSize) {
         keptBytes += bytes;
         if (keptBytes > MAX_KEPT_BYTES || collectionSize >= 100_000) {
             throw problem("is past a limit. The limits are 192 MiB of names and settings,"

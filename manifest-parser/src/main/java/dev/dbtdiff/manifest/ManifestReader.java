@@ -36,7 +36,7 @@ final class ManifestReader {
         ManifestReader reader = new ManifestReader(in);
         in.fields(reader::readSection);
         if (reader.metadata == null || !reader.hasNodes) {
-            throw MetadataReader.notA(in, KIND);
+            throw MetadataReader.wrongKind(in, KIND);
         }
         return new Manifest(
                 reader.metadata,
@@ -111,9 +111,9 @@ final class ManifestReader {
             switch (name) {
                 case "name", "package_name" -> names.put(name, in.text());
                 case "original_file_path" ->
-                    names.put(name, in.keep(in.passingText().replace('\\', '/')));
+                    names.put(name, in.keep(in.transientText().replace('\\', '/')));
                 case "macro_sql", "raw_code" -> {
-                    String body = in.passingText();
+                    String body = in.transientText();
                     code.body(body);
                     SqlScan.createdFunctions(body).forEach(function -> creates.add(in.keep(function)));
                 }

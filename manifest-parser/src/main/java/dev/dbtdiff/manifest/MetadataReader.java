@@ -18,13 +18,13 @@ final class MetadataReader {
 
     private MetadataReader() {}
 
-    /** @param kind as in the schema's URL: manifest or run-results */
+    /** @param kind as in the schema's URL: manifest, run-results or catalog */
     static Metadata read(Cursor in, String kind, int oldestVersion) {
         Map<String, String> fields = new HashMap<>();
         in.fields(name -> fields.put(in.keep(name), in.text()));
         Matcher schema = SCHEMA.matcher(fields.getOrDefault("dbt_schema_version", ""));
         if (!schema.find()) {
-            throw notA(in, kind);
+            throw wrongKind(in, kind);
         }
         if (!schema.group(1).equals(kind)) {
             throw in.problem("is dbt's " + fileName(schema.group(1)) + ", not its " + fileName(kind) + ". Use "
@@ -42,7 +42,7 @@ final class MetadataReader {
                 instant(fields.getOrDefault("generated_at", "")));
     }
 
-    static ArtifactException notA(Cursor in, String kind) {
+    static ArtifactException wrongKind(Cursor in, String kind) {
         return in.problem("is not dbt's " + fileName(kind) + ". Use the file of that name from dbt's target folder.");
     }
 

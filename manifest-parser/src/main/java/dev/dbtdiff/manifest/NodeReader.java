@@ -66,20 +66,20 @@ final class NodeReader {
             case "language" -> language = in.text();
             case "compiled_code" -> code.readCompiled();
             case "package_name" -> packageName = in.text();
-            case "original_file_path" -> path = in.keep(in.passingText().replace('\\', '/'));
+            case "original_file_path" -> path = in.keep(in.transientText().replace('\\', '/'));
             case "relation_name" -> relationName = in.textOrNull();
             case "created_at" ->
                 parsedAt = in.value() instanceof BigDecimal seconds
                         ? Instant.ofEpochMilli(seconds.movePointRight(3).longValue())
                         : null;
-            case "raw_code" -> code.body(in.passingText());
+            case "raw_code" -> code.body(in.transientText());
             case "checksum" -> in.fields(this::readChecksum);
             case "depends_on" -> in.fields(this::readDependencies);
             case "config" -> in.fields(this::readConfig);
             case "unrendered_config" -> in.fields(key -> readSetting(key, unrenderedConfig));
             case "columns" -> in.fields(this::readColumn);
             case "constraints" -> in.items(() -> readPrimaryKey().ifPresent(keyOfModel::addAll));
-            // Written beside the config, but settings all the same.
+            // The manifest has these outside `config`, but they are settings too.
             case "identifier",
                     "unrendered_schema",
                     "unrendered_database",
@@ -98,7 +98,7 @@ final class NodeReader {
     private void readChecksum(String field) {
         switch (field) {
             case "checksum" -> code.readChecksum();
-            case "name" -> checkedByPath = in.passingText().equals("path");
+            case "name" -> checkedByPath = in.transientText().equals("path");
             default -> {}
         }
     }
@@ -137,7 +137,7 @@ final class NodeReader {
                 case "config" -> in.fields(setting -> own.read(setting, true));
                 case "constraints" -> in.items(() -> readPrimaryKey().ifPresent(unused -> keyOfColumns.add(column)));
                 case "data_type" -> {
-                    String type = in.passingText();
+                    String type = in.transientText();
                     columnTypes.add(column + " " + type);
                     declaredTypesHash =
                             type.isEmpty() ? declaredTypesHash : Objects.hash(declaredTypesHash, column, type);
@@ -228,7 +228,7 @@ final class NodeReader {
             } else if (field.equals("description") && !inConfig) {
                 described = in.hasText();
                 // A sum, since dbt's engines write the fields in different orders.
-                descriptionsHash += described ? in.passingText().hashCode() ^ owner.hashCode() : 0;
+                descriptionsHash += described ? in.transientText().hashCode() ^ owner.hashCode() : 0;
             }
         }
 

@@ -34,7 +34,7 @@ final class RunResultsReader {
         RunResultsReader reader = new RunResultsReader(in);
         in.fields(reader::readField);
         if (reader.metadata == null || reader.results == null) {
-            throw MetadataReader.notA(in, KIND);
+            throw MetadataReader.wrongKind(in, KIND);
         }
         return new RunResults(
                 reader.metadata,
@@ -81,9 +81,9 @@ final class RunResultsReader {
             if (RESULT_FIELDS.contains(name)) {
                 fields.put(name, in.textOrNull());
             } else if (name.equals("message") || name.equals("compiled_code")) {
-                fields.put(name, in.passingText());
+                fields.put(name, in.transientText());
             } else if (name.equals("adapter_response")) {
-                in.field("_message", () -> fields.put(name, in.passingText()));
+                in.field("_message", () -> fields.put(name, in.transientText()));
             }
         });
         String id = fields.get("unique_id");
@@ -95,7 +95,7 @@ final class RunResultsReader {
         String message = words == null || words.isEmpty() || SUCCESSES.contains(status) ? null : keepStart(words);
         String relation = fields.get("relation_name");
         String compiled = Objects.toString(fields.get("compiled_code"), "");
-        boolean readsItself = relation != null && SqlScan.names(compiled, relation);
+        boolean readsItself = relation != null && SqlScan.mentions(compiled, relation);
         if (!id.startsWith("test.") && !id.startsWith("unit_test.")) {
             String response = keepStart(Objects.toString(fields.get("adapter_response"), ""));
             executions.put(id, new RunResults.Execution(in.keepSource(compiled), response));

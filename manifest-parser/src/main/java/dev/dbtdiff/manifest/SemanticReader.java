@@ -24,7 +24,7 @@ final class SemanticReader {
     }
 
     void readModel() {
-        Map<?, ?> fields = only(Set.of("name", "depends_on", "defaults", "dimensions", "entities", "measures"));
+        Map<?, ?> fields = readFields(Set.of("name", "depends_on", "defaults", "dimensions", "entities", "measures"));
         Optional<String> time = text(child(fields, "defaults"), "agg_time_dimension");
         List<Map<?, ?>> times = items(fields, "dimensions").stream()
                 .filter(dimension -> text(dimension, "type").orElse("").equalsIgnoreCase("time"))
@@ -46,7 +46,7 @@ final class SemanticReader {
     }
 
     void readMetric() {
-        Map<?, ?> fields = only(Set.of("name", "filter", "type_params"));
+        Map<?, ?> fields = readFields(Set.of("name", "filter", "type_params"));
         Map<?, ?> parameters = child(fields, "type_params");
         Map<?, ?> aggregation = child(parameters, "metric_aggregation_params");
         if (items(child(fields, "filter"), "where_filters").isEmpty()) {
@@ -73,7 +73,7 @@ final class SemanticReader {
                 .toList();
     }
 
-    private Map<?, ?> only(Set<String> wanted) {
+    private Map<?, ?> readFields(Set<String> wanted) {
         Map<String, @Nullable Object> fields = new HashMap<>();
         in.fields(name -> {
             if (wanted.contains(name)) {

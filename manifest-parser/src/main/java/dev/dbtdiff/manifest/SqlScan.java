@@ -8,6 +8,10 @@ import java.util.regex.Pattern;
 /** Finds function names in SQL that still holds Jinja, which no SQL parser reads. */
 final class SqlScan {
     private static final int MAX_NAME_CHARS = 255;
+    /**
+     * Matches up to the bracket after a function's name. The name often holds Jinja with brackets of its own, as in
+     * <code>create function {{ var('schema') }}.tax(</code>, so each such expression is skipped whole.
+     */
     private static final Pattern CREATE = Pattern.compile(
             "\\bcreate\\s++(?:\\w++\\s++){0,4}?(?:function|macro)\\s((?:\\{\\{.{0,200}?}}|[^(;{]){1,300}+)\\(",
             Pattern.CASE_INSENSITIVE);
@@ -32,8 +36,8 @@ final class SqlScan {
         return names;
     }
 
-    /** Whether the SQL holds this name, and not just a longer one that starts with it. */
-    static boolean names(String sql, String relation) {
+    /** Whether the SQL holds this relation's name, and not just a longer name that starts with it. */
+    static boolean mentions(String sql, String relation) {
         return sql.contains(relation)
                 && Pattern.compile(Pattern.quote(relation) + "(?![\\w$])")
                         .matcher(sql)

@@ -71,7 +71,10 @@ public final class BigQueryAdapter implements Adapter {
         return session.ask(connection -> tables(connection).version(source));
     }
 
-    /** Only a job that has run is sure to say whether a policy applied to it, so each of the diff's is then asked. */
+    /**
+     * Only a finished job says for sure whether a policy applied to it. So this finds none, and has each later job
+     * checked.
+     */
     @Override
     public List<Restriction> restrictions(Session session, Source source) throws SQLException {
         return session.ask(connection -> {
@@ -80,7 +83,10 @@ public final class BigQueryAdapter implements Adapter {
         });
     }
 
-    /** Beside a query, as in a replay, a table is read whole: the query has chosen the rows, and a filter could hide some. */
+    /**
+     * Enforces {@code require_partition_filter} only if every side is a table. A table that is compared with a query is
+     * read whole: the query has chosen its rows, and a filter could hide some.
+     */
     @Override
     public void admit(Session session, Collection<Source> sources, DiffOptions options) throws SQLException {
         session.ask(BigQueryAdapter::tables).readWith(options.ingestionTime());

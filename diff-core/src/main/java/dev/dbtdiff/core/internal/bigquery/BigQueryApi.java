@@ -21,8 +21,8 @@ import java.util.Objects;
 import java.util.function.Function;
 
 /**
- * Google's client, signed in and shared by all diffs. It is used one request at a time, below the layer that waits and
- * retries, since a diff must be able to stop between any two.
+ * Google's client, signed in and shared by all diffs. Its low-level RPC interface is used, which neither waits nor
+ * retries, since a diff must be able to stop between any two requests.
  */
 final class BigQueryApi {
     private static final int CONNECT_MILLIS = 10_000;
@@ -53,7 +53,10 @@ final class BigQueryApi {
         rpc = new HttpBigQueryRpc(options.build());
     }
 
-    /** The proxy is for the API's own scheme, which leaves out the metadata service, since that speaks plain HTTP. */
+    /**
+     * The proxy is used only for URLs with the API's own scheme. That keeps it out of calls to the metadata service,
+     * which are plain HTTP.
+     */
     private static HttpTransport transport(BigQuerySettings settings) {
         NetHttpTransport.Builder builder = new NetHttpTransport.Builder();
         settings.find("proxy").map(BigQueryApi::proxy).ifPresent(proxy -> {
@@ -85,7 +88,7 @@ final class BigQueryApi {
         return dataProject;
     }
 
-    /** The one that runs the jobs, and pays. */
+    /** The project that runs the jobs, and pays for them. */
     String jobProject() {
         return jobProject;
     }
@@ -113,7 +116,9 @@ final class BigQueryApi {
         return new BigQueryFailure(words, error.getReason(), answer.getStatusCode(), error);
     }
 
-    /** The client's own way to sign would ask again ten times after a refusal, or log a stack trace. */
+    /**
+     * Adds the access token itself. The client's own way would retry ten times after a refusal, or log a stack trace.
+     */
     private final class SignedRequests extends HttpTransportOptions {
         private static final long serialVersionUID = 1;
 

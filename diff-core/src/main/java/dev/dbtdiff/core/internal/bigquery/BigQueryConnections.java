@@ -14,8 +14,11 @@ import org.jspecify.annotations.Nullable;
 /** Signs in once for all diffs. BigQuery has no sessions, so a connection is only one diff's jobs. */
 final class BigQueryConnections implements ConnectionSource {
 
-    /** A silent host is slow to fail, so one model's try answers for all. */
-    private static final Duration REFUSAL_STANDS = Duration.ofMinutes(1);
+    /**
+     * How long a failed sign-in is remembered. A host that does not answer is slow to fail, and each model would wait
+     * again.
+     */
+    private static final Duration FAILURE_CACHE_TIME = Duration.ofMinutes(1);
 
     private final String url;
     private final Supplier<Map<String, String>> properties;
@@ -44,13 +47,13 @@ final class BigQueryConnections implements ConnectionSource {
             api = null;
             refusal = null;
         }
-        if (refusal != null && System.nanoTime() - refusedAt < REFUSAL_STANDS.toNanos()) {
+        if (refusal != null && System.nanoTime() - refusedAt < FAILURE_CACHE_TIME.toNanos()) {
             throw refusal;
         }
         if (api == null) {
             BigQueryApi fresh = client(new BigQuerySettings(url, given));
             try {
-                // Free, and it shows that the token, the project and the right to run jobs are all good.
+                // A dry run is free, and proves the token, the project and the right to run jobs.
                 new QueryJobs(fresh, control).dryRun("SELECT 1");
             } catch (BigQueryFailure error) {
                 refusal = error;

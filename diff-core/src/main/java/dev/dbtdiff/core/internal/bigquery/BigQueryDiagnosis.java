@@ -53,7 +53,7 @@ final class BigQueryDiagnosis extends Diagnosis {
                     ? "To impersonate a service account, this one needs roles/iam.serviceAccountTokenCreator on it."
                     : "Check `method`, and that its key or token has not expired or been revoked.";
         }
-        if (BigQueryFailure.passes(error)) {
+        if (BigQueryFailure.isTransient(error)) {
             return "It failed each time that it was asked. Try again later, or with fewer threads.";
         }
         return switch (BigQueryFailure.reason(error)) {

@@ -17,14 +17,14 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** GoogleSQL. Text is read without its collation, and whatever has no equality of its own as text that misses nothing. */
+/** GoogleSQL. Text is read without its collation. A type that has no equality is read as lossless text. */
 final class BigQueryDialect implements Dialect {
     private static final ColumnType WALL_CLOCK = ColumnType.of("DATETIME", Family.TIMESTAMP);
     private static final String WIDEST = "BIGNUMERIC";
     private static final String GEOGRAPHY = "GEOGRAPHY";
 
-    /** Inside another value, two of these can be equal and print differently, or differ and print alike. */
-    private static final Set<String> UNEVEN = Set.of("ARRAY", "FLOAT64", "JSON", GEOGRAPHY);
+    /** The types whose JSON, inside another value, can differ for equal values or be the same for different ones. */
+    private static final Set<String> NOT_CANONICAL = Set.of("ARRAY", "FLOAT64", "JSON", GEOGRAPHY);
 
     @Override
     public String name() {
@@ -83,7 +83,10 @@ final class BigQueryDialect implements Dialect {
         return "#[^\\n]*|" + Dialect.super.comment();
     }
 
-    /** A dot parts two names even inside quotes, so it would lead to another dataset than the one that was named. */
+    /**
+     * Refuses a dot in a dataset's or table's name. It separates names even inside quotes, and so would point to
+     * another dataset.
+     */
     @Override
     public String from(Source source) {
         if (source instanceof Source.Table table) {
@@ -164,43 +167,47 @@ final class BigQueryDialect implements Dialect {
             case GEOGRAPHY -> column;
             case "BYTES" -> "TO_HEX(" + column + ")";
             case "INTERVAL" -> Sql.cast(column, "STRING");
-            case "ARRAY" -> "TO_JSON_STRING(" + even(column, type, 0) + ")";
-            case "JSON" -> even(column, type, 0);
-            default -> unlessNull(column, "TO_JSON_STRING(" + even(column, type, 0) + ")");
+            case "ARRAY" -> "TO_JSON_STRING(" + canonical(column, type, 0) + ")";
+            case "JSON" -> canonical(column, type, 0);
+            default -> unlessNull(column, "TO_JSON_STRING(" + canonical(column, type, 0) + ")");
         };
     }
 
     /** The value in a form whose JSON is the same exactly when the value is. A table holds a NULL array as an empty one. */
-    private String even(String value, GoogleSqlType type, int depth) {
-        if (!isUneven(type)) {
+    private String canonical(String value, GoogleSqlType type, int depth) {
+        if (!needsCanonicalForm(type)) {
             return value;
         }
         return switch (type.kind()) {
             case "FLOAT64" -> withoutNegativeZero(value);
             case "JSON" -> unlessNull(value, "TO_JSON_STRING(" + value + ")");
             case GEOGRAPHY -> "ST_ASBINARY(" + value + ")";
-            case "ARRAY" -> isUneven(type.element()) ? evenElements(value, type, depth) : "IFNULL(" + value + ", [])";
+            case "ARRAY" ->
+                needsCanonicalForm(type.element())
+                        ? canonicalElements(value, type, depth)
+                        : "IFNULL(" + value + ", [])";
             default ->
                 unlessNull(
                         value,
                         "STRUCT("
                                 + Sql.list(
                                         type.members(),
-                                        field -> even(value + "." + quote(field.name()), field.type(), depth) + " AS "
-                                                + quote(field.name()))
+                                        field -> canonical(value + "." + quote(field.name()), field.type(), depth)
+                                                + " AS " + quote(field.name()))
                                 + ")");
         };
     }
 
-    private String evenElements(String array, GoogleSqlType type, int depth) {
+    private String canonicalElements(String array, GoogleSqlType type, int depth) {
         String element = "dbt_diff_element" + depth;
         String place = "dbt_diff_place" + depth;
-        return "ARRAY(SELECT " + even(element, type.element(), depth + 1) + " FROM UNNEST(" + array + ") AS " + element
-                + " WITH OFFSET AS " + place + " ORDER BY " + place + ")";
+        return "ARRAY(SELECT " + canonical(element, type.element(), depth + 1) + " FROM UNNEST(" + array + ") AS "
+                + element + " WITH OFFSET AS " + place + " ORDER BY " + place + ")";
     }
 
-    private static boolean isUneven(GoogleSqlType type) {
-        return UNEVEN.contains(type.kind()) || type.members().stream().anyMatch(member -> isUneven(member.type()));
+    private static boolean needsCanonicalForm(GoogleSqlType type) {
+        return NOT_CANONICAL.contains(type.kind())
+                || type.members().stream().anyMatch(member -> needsCanonicalForm(member.type()));
     }
 
     private static String unlessNull(String value, String form) {
@@ -252,7 +259,10 @@ final class BigQueryDialect implements Dialect {
                 .collect(Collectors.joining(", ", "FARM_FINGERPRINT(TO_JSON_STRING(STRUCT(", ")))"));
     }
 
-    /** Overflow is an error, but arithmetic on infinity is not, so the very largest numbers are taken as that. */
+    /**
+     * Overflow is an error in BigQuery, but arithmetic on infinity is not, so numbers beyond 1e280 are turned into
+     * infinity.
+     */
     @Override
     public String widenFloat(String value) {
         String number = Dialect.super.widenFloat(value);

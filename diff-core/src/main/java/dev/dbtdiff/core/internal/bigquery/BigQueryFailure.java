@@ -14,7 +14,7 @@ final class BigQueryFailure extends SQLException {
     static final String NO_TOKEN = "noToken";
 
     private static final long serialVersionUID = 1;
-    private static final Set<String> PASSING = Set.of(
+    private static final Set<String> TRANSIENT_REASONS = Set.of(
             "backendError",
             "badGateway",
             "internalError",
@@ -37,13 +37,17 @@ final class BigQueryFailure extends SQLException {
         return error instanceof BigQueryFailure known ? known.reason : "";
     }
 
-    /** A job's own failure can come with any status, so the status counts only where there is no reason. */
-    static boolean passes(SQLException error) {
+    /**
+     * Whether a retry may succeed. A failed job can come with any HTTP status, so the status counts only where there is
+     * no reason.
+     */
+    static boolean isTransient(SQLException error) {
         int status = error.getErrorCode();
-        return PASSING.contains(reason(error)) || (reason(error).isEmpty() && (status == 429 || status >= 500));
+        return TRANSIENT_REASONS.contains(reason(error))
+                || (reason(error).isEmpty() && (status == 429 || status >= 500));
     }
 
-    /** The columns of which the statement must filter on one, or none if that is not the trouble. */
+    /** The partition columns, if the error demands a filter on one of them. Empty for any other error. */
     static List<String> partitionColumns(SQLException error) {
         Matcher columns = PARTITION_FILTER.matcher(String.valueOf(error.getMessage()));
         return columns.find() ? List.of(columns.group(1).split("', '", -1)) : List.of();

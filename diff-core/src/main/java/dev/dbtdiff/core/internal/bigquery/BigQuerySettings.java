@@ -40,7 +40,7 @@ final class BigQuerySettings {
                 throw problem("Each setting in the URL must be name=value, with & between.");
             }
         }
-        // A misspelt limit would cost money without a word.
+        // A misspelt `maximum_bytes_billed` would silently cost money.
         values.keySet().stream().filter(name -> !NAMES.contains(name)).findAny().ifPresent(name -> {
             throw problem("BigQuery has no setting `" + name + "`. It takes " + String.join(", ", NAMES) + ".");
         });
@@ -57,7 +57,7 @@ final class BigQuerySettings {
         }
     }
 
-    /** Where a table with no project in its name is. */
+    /** The default project, for a table whose name has none. */
     Optional<String> project() {
         return Optional.of(project).filter(name -> !name.isEmpty());
     }
@@ -87,7 +87,7 @@ final class BigQuerySettings {
                 .filter(limit -> limit > 0);
     }
 
-    /** With no slash at its end. */
+    /** The setting as a URL with no slash at its end. */
     Optional<String> endpoint(String name) {
         return find(name).map(url -> (url.contains("://") ? url : "https://" + url).replaceFirst("/+$", ""));
     }
@@ -96,7 +96,7 @@ final class BigQuerySettings {
         return find("priority").orElse("interactive").toUpperCase(Locale.ROOT);
     }
 
-    /** dbt's own by default. Drive's is for tables that stand on a spreadsheet. */
+    /** The OAuth scopes, which are dbt's by default. The Drive scope is for external tables over a spreadsheet. */
     List<String> scopes() {
         return find("scopes")
                 .map(list -> Arrays.asList(list.split("[,\\s]+", -1)))

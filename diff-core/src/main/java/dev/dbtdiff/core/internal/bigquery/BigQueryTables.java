@@ -30,7 +30,7 @@ import org.jspecify.annotations.Nullable;
 final class BigQueryTables {
     private static final BigQueryDialect DIALECT = new BigQueryDialect();
 
-    /** Stand for the partition of a table that is parted by when its rows came, and are no part of its star. */
+    /** The pseudo-columns of a table that is partitioned by ingestion time. {@code SELECT *} leaves them out. */
     private static final List<String> PSEUDO_COLUMNS = List.of(PARTITION_TIME, PARTITION_DATE);
 
     private final QueryJobs jobs;
@@ -39,7 +39,7 @@ final class BigQueryTables {
     private @Nullable IngestionTime ingestionTime;
 
     /**
-     * @param columns those of its star
+     * @param columns those that {@code SELECT *} gives
      * @param tables whose rows it holds
      * @param filtered the column on which BigQuery demands a filter, if it does
      */
@@ -115,9 +115,10 @@ final class BigQueryTables {
     }
 
     /**
-     * {@link #from} gets every statement past a table's demand for a filter, so the demand is made here instead.
+     * Enforces {@code require_partition_filter} here, since {@link #from} adds a filter that always satisfies
+     * BigQuery's own check.
      *
-     * @throws DiffException if the table makes one, and the options do not narrow its rows
+     * @throws DiffException if the table requires a filter, and the options do not narrow its rows
      */
     void requireFilter(Source.Table table, DiffOptions options) throws SQLException {
         String column = describe(table).filtered();

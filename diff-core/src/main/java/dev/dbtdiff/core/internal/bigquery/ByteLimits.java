@@ -7,7 +7,9 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** Holds each job to the profile's limit and to what is left of the run's budget, and puts its bytes on the meter. */
+/**
+ * Holds each job to the profile's limit and to what is left of the run's budget, and records the bytes that it billed.
+ */
 final class ByteLimits {
     private static final Pattern REQUIRED = Pattern.compile("(\\d{1,18}) or higher required");
     private static final String READ_LESS = "compare less with where, event_time or exclude_columns.";
@@ -41,7 +43,7 @@ final class ByteLimits {
                         + ". Raise the budget, or " + READ_LESS);
     }
 
-    /** One job's share. It counts as its estimate unless BigQuery says what it billed. */
+    /** One job's reservation in the budget. It counts as its estimate unless BigQuery says what it billed. */
     final class Charge implements AutoCloseable {
         private final long estimate;
         private final @Nullable Long ceiling;

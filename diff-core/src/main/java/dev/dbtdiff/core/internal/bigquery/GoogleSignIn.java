@@ -30,7 +30,10 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import javax.net.ssl.SSLException;
 
-/** Turns dbt's sign-in methods into access tokens, and renews them. Only {@code oauth} looks for credentials by itself. */
+/**
+ * Turns dbt's sign-in methods into access tokens, and renews them. Only {@code oauth} looks for credentials by itself.
+ * This is in the engine because these settings are released connection properties of a BigQuery URL.
+ */
 final class GoogleSignIn {
     private static final int MAX_CAUSES = 20;
     private static final List<Class<?>> NETWORK = List.of(
@@ -50,7 +53,7 @@ final class GoogleSignIn {
                 .orElse(own);
     }
 
-    /** Asks for a new one only when the last is about to expire. */
+    /** An access token. A new one is fetched only when the last is about to expire. */
     String token() throws BigQueryFailure {
         try {
             acting.refreshIfExpired();
@@ -114,7 +117,7 @@ final class GoogleSignIn {
         GoogleCredentials parse(InputStream json) throws IOException;
     }
 
-    /** The parser's own words could quote the key. */
+    /** Parses a key. The parser's message is dropped, since it could quote the key. */
     private static GoogleCredentials parse(String setting, byte[] json, KeyParser parser) {
         try {
             return parser.parse(new ByteArrayInputStream(json));
@@ -124,7 +127,7 @@ final class GoogleSignIn {
         }
     }
 
-    /** With a refresh token, an access token beside it is set aside: nothing says when that one expires. */
+    /** A refresh token takes precedence over an access token, whose expiry is not known. */
     private GoogleCredentials secrets() {
         if (settings.find("refresh_token").isEmpty()) {
             return GoogleCredentials.create(AccessToken.newBuilder()
@@ -181,7 +184,7 @@ final class GoogleSignIn {
                 .build();
     }
 
-    /** Neither a silent network nor a busy server is a refusal. */
+    /** Classifies a failure to get a token. A network fault or a busy server does not count as refused credentials. */
     private static BigQueryFailure failure(Exception error) {
         List<Throwable> causes = Stream.<Throwable>iterate(error, Objects::nonNull, Throwable::getCause)
                 .limit(MAX_CAUSES)

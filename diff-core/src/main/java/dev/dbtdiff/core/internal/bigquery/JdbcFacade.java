@@ -19,17 +19,17 @@ final class JdbcFacade {
     }
 
     static Connection over(QueryJobs jobs) {
-        return face(Connection.class, (method, arguments) -> switch (method) {
+        return proxy(Connection.class, (method, arguments) -> switch (method) {
             case "createStatement" -> statement(jobs);
             case "unwrap" -> jobs;
             case "abort" -> cancel(jobs);
-            default -> nothing(method);
+            default -> ignoreOrRefuse(method);
         });
     }
 
     private static Statement statement(QueryJobs jobs) {
         AtomicBoolean open = new AtomicBoolean(true);
-        return face(Statement.class, (method, arguments) -> switch (method) {
+        return proxy(Statement.class, (method, arguments) -> switch (method) {
             case "executeQuery" -> results(run(jobs, (String) arguments[0]));
             case "cancel" -> open.get() ? cancel(jobs) : null;
             case "close" -> {
@@ -37,7 +37,7 @@ final class JdbcFacade {
                 jobs.statementEnded();
                 yield null;
             }
-            default -> nothing(method);
+            default -> ignoreOrRefuse(method);
         });
     }
 
@@ -51,12 +51,12 @@ final class JdbcFacade {
     }
 
     private static ResultSet results(PagedRows rows) {
-        return face(ResultSet.class, (method, arguments) -> switch (method) {
+        return proxy(ResultSet.class, (method, arguments) -> switch (method) {
             case "next" -> rows.next();
             case "getString" -> rows.text((int) arguments[0]);
             case "getLong" -> rows.number((int) arguments[0]);
             case "getInt" -> Math.toIntExact(rows.number((int) arguments[0]));
-            default -> nothing(method);
+            default -> ignoreOrRefuse(method);
         });
     }
 
@@ -65,14 +65,14 @@ final class JdbcFacade {
         return null;
     }
 
-    private static @Nullable Object nothing(String method) throws SQLException {
+    private static @Nullable Object ignoreOrRefuse(String method) throws SQLException {
         if (!method.matches("close|setFetchSize")) {
             throw new SQLFeatureNotSupportedException(method);
         }
         return null;
     }
 
-    private static <T> T face(Class<T> type, Calls calls) {
+    private static <T> T proxy(Class<T> type, Calls calls) {
         return type.cast(Proxy.newProxyInstance(
                 JdbcFacade.class.getClassLoader(),
                 new Class<?>[] {type},

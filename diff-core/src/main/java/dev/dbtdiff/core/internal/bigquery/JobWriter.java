@@ -17,7 +17,9 @@ import org.jspecify.annotations.Nullable;
 final class JobWriter {
     private static final int MAX_LABEL = 63;
 
-    /** The server's limit is for when this process dies, so it comes a little after ours. */
+    /**
+     * The server's time limit is a fallback for when this process dies, so it is this much longer than the client's.
+     */
     private static final Duration GRACE = Duration.ofSeconds(2);
 
     /** BigQuery stops any query by then. */
@@ -49,7 +51,10 @@ final class JobWriter {
         return job;
     }
 
-    /** It has its id from the start, so that it can be cancelled before it is confirmed, and sent twice but run once. */
+    /**
+     * A query job. Its id is set here, so that it can be cancelled before BigQuery confirms it, and runs once even if
+     * it is sent twice.
+     */
     Job query(String sql, @Nullable Long maximumBytes) {
         return new Job()
                 .setJobReference(new JobReference()

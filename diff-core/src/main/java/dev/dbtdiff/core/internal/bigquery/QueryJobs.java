@@ -32,7 +32,7 @@ final class QueryJobs {
     private final BigQueryApi api;
     private final JobWriter requests;
     private final ByteLimits limits;
-    private final RetryPolicy patience;
+    private final RetryPolicy retries;
     private final BigQueryTables tables = new BigQueryTables(this);
     private final AtomicReference<@Nullable JobReference> running = new AtomicReference<>();
     private boolean refusesRestricted;
@@ -41,7 +41,7 @@ final class QueryJobs {
         this.api = api;
         requests = new JobWriter(api, control);
         limits = new ByteLimits(api.settings().limit("maximum_bytes_billed").orElse(null), control.meter());
-        patience = new RetryPolicy(control);
+        retries = new RetryPolicy(control);
     }
 
     BigQueryTables tables() {
@@ -58,7 +58,7 @@ final class QueryJobs {
 
     /** BigQuery has no read-only session, so this is also where anything but one query is turned away. */
     DryRun dryRun(String sql) throws SQLException {
-        JobStatistics2 found = patience.retrying(() -> {
+        JobStatistics2 found = retries.retrying(() -> {
             Job job = api.send(rpc -> rpc.create(requests.dryRun(new BigQueryDialect().statement(sql)), Map.of()));
             requireSuccess(job);
             return statistics(job).orElseThrow(() -> new SQLException("The dry run gave no statistics."));
@@ -84,7 +84,7 @@ final class QueryJobs {
 
     PagedRows query(String sql) throws SQLException {
         long estimate = limits.needsEstimate() ? dryRun(sql).bytes() : 0;
-        return patience.retryingJob(() -> runOnce(sql, estimate));
+        return retries.retryingJob(() -> runOnce(sql, estimate));
     }
 
     private PagedRows runOnce(String sql, long estimate) throws SQLException {
@@ -136,14 +136,16 @@ final class QueryJobs {
     /** The first page of the result, or nothing if the job failed. */
     private Optional<GetQueryResultsResponse> await(JobReference name) throws SQLException {
         while (true) {
-            Optional<GetQueryResultsResponse> answer = patience.retrying(() -> poll(name));
+            Optional<GetQueryResultsResponse> answer = retries.retrying(() -> poll(name));
             if (answer.isEmpty() || Boolean.TRUE.equals(answer.get().getJobComplete())) {
                 return answer;
             }
         }
     }
 
-    /** A job's failure and a request's look alike here, and only the job can tell them apart. */
+    /**
+     * A failed job and a failed request give the same kind of error here, so the job is fetched to tell which it was.
+     */
     private Optional<GetQueryResultsResponse> poll(JobReference name) throws SQLException {
         try {
             return Optional.of(api.send(rpc -> results(rpc, name, Option.TIMEOUT, POLL_MILLIS)));
@@ -191,14 +193,17 @@ final class QueryJobs {
         }
     }
 
-    /** Counts outlive an explanation that was cancelled, and the tables' versions must then still be asked for. */
+    /**
+     * Allows requests again after a cancellation. If only an explanation was cancelled, the counts are kept, and the
+     * tables' versions must still be checked.
+     */
     void statementEnded() {
-        patience.renew();
+        retries.reset();
     }
 
     /** Safe from any thread. */
     void cancel() {
-        patience.end();
+        retries.stop();
         cancelRunning();
     }
 
@@ -214,10 +219,10 @@ final class QueryJobs {
     }
 
     private <T> T send(Function<BigQueryRpc, T> request) throws SQLException {
-        return patience.retrying(() -> api.send(request));
+        return retries.retrying(() -> api.send(request));
     }
 
-    /** One that cannot be found is given as a job that failed. */
+    /** Fetches a job. A job that cannot be found is returned as one that failed. */
     private static Job job(BigQueryRpc rpc, JobReference name) {
         return Objects.requireNonNullElseGet(
                 rpc.getJob(name.getProjectId(), name.getJobId(), name.getLocation(), Map.of()),

@@ -14,14 +14,14 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 
-/** Tries again after an error that passes, until the statement or the diff is stopped. */
+/** Retries after a transient error, with growing pauses, until the statement or the diff is stopped. */
 final class RetryPolicy {
     private static final List<Duration> PAUSES =
             List.of(Duration.ofMillis(100), Duration.ofSeconds(1), Duration.ofSeconds(4));
     private static final int MAX_CAUSES = 20;
 
     private final QueryControl control;
-    private volatile CountDownLatch ended = new CountDownLatch(1);
+    private volatile CountDownLatch stopped = new CountDownLatch(1);
 
     interface Attempt<T> {
         T run() throws SQLException;
@@ -31,31 +31,31 @@ final class RetryPolicy {
         this.control = control;
     }
 
-    void end() {
-        ended.countDown();
+    void stop() {
+        stopped.countDown();
     }
 
-    void renew() {
-        ended = new CountDownLatch(1);
+    void reset() {
+        stopped = new CountDownLatch(1);
     }
 
-    /** For a request, each of which is safe to repeat. */
+    /** Retries one HTTP request. Every request that the engine sends is safe to repeat. */
     <T> T retrying(Attempt<T> request) throws SQLException {
-        return repeat(request, error -> BigQueryFailure.passes(error) || lostItsAnswer(error));
+        return repeat(request, error -> BigQueryFailure.isTransient(error) || isLostResponse(error));
     }
 
-    /** For a whole job, which is run anew only if it is known to have failed. */
+    /** Retries a whole job, but only if it is known to have failed. */
     <T> T retryingJob(Attempt<T> job) throws SQLException {
-        return repeat(job, error -> error.getErrorCode() == 0 && BigQueryFailure.passes(error));
+        return repeat(job, error -> error.getErrorCode() == 0 && BigQueryFailure.isTransient(error));
     }
 
-    private <T> T repeat(Attempt<T> attempt, Predicate<SQLException> passing) throws SQLException {
+    private <T> T repeat(Attempt<T> attempt, Predicate<SQLException> retryable) throws SQLException {
         pause(Duration.ZERO);
         for (Duration pause : PAUSES) {
             try {
                 return attempt.run();
             } catch (SQLException error) {
-                if (!passing.test(error)) {
+                if (!retryable.test(error)) {
                     throw error;
                 }
             }
@@ -64,8 +64,10 @@ final class RetryPolicy {
         return attempt.run();
     }
 
-    /** A host that cannot be reached at all is not waited for. */
-    private static boolean lostItsAnswer(SQLException error) {
+    /**
+     * Whether the connection broke or timed out after it was made. A host that cannot be reached at all is not retried.
+     */
+    private static boolean isLostResponse(SQLException error) {
         return Stream.<Throwable>iterate(error, Objects::nonNull, Throwable::getCause)
                 .limit(MAX_CAUSES)
                 .anyMatch(cause -> cause instanceof EOFException
@@ -74,8 +76,8 @@ final class RetryPolicy {
     }
 
     private void pause(Duration pause) throws SQLException {
-        try (var unused = control.cancellation().onCancel(this::end)) {
-            if (!ended.await(pause.toMillis(), TimeUnit.MILLISECONDS)) {
+        try (var unused = control.cancellation().onCancel(this::stop)) {
+            if (!stopped.await(pause.toMillis(), TimeUnit.MILLISECONDS)) {
                 return;
             }
         } catch (InterruptedException interrupted) {

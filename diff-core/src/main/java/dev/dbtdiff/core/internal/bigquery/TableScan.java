@@ -10,7 +10,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The SQL that reads a table together with what its star leaves out.
+ * The SQL that reads a table together with the pseudo-columns that {@code SELECT *} leaves out.
  *
  * @param pseudoColumns those that a condition outside the subquery may name
  * @param filter a condition that every row meets, where BigQuery demands one
@@ -26,7 +26,10 @@ record TableScan(
 
     private static final BigQueryDialect DIALECT = new BigQueryDialect();
 
-    /** The least value of each type that can part a table. A timestamp without its offset would be in the project's zone. */
+    /**
+     * The least value of each type that can partition a table. A timestamp without its offset would be in the project's
+     * zone.
+     */
     private static final Map<String, String> LEAST = Map.of(
             "INT64", Long.toString(Long.MIN_VALUE),
             "STRING", "''",

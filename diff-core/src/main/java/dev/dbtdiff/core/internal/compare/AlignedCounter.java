@@ -22,14 +22,14 @@ import org.jspecify.annotations.Nullable;
 /** One read of each side, which compares the rows column by column, counts them and fetches the samples. */
 final class AlignedCounter {
 
-    /** Passengers ask about every column of every differing row, before it is known which have changed. */
-    private static final int MAX_RIDING_COLUMNS = 100;
+    /** Extra questions cover every column of every differing row, since it is not yet known which columns changed. */
+    private static final int MAX_COLUMNS_WITH_EXTRAS = 100;
 
-    private static final long MAX_RIDING_ROWS = 2_000_000;
+    private static final long MAX_ROWS_WITH_EXTRAS = 2_000_000;
 
     /**
-     * @param rows those that were given, with a survey if they needed one
-     * @param samples null if the table is too wide for them to come along
+     * @param rows the rows that were counted, with the result of a {@link ColumnSurvey} if one was needed
+     * @param samples null if the table is too wide to fetch them in the same statement
      */
     record Counted(
             KeyedRows rows, Differences found, @Nullable List<SampleRow> samples) {}
@@ -38,50 +38,56 @@ final class AlignedCounter {
     private final KeyedRows rows;
     private final Comparison comparison;
     private final RowTotals totals;
-    private final @Nullable Differences tallied;
+    private final @Nullable Differences fromHashes;
 
-    /** @param tallied what a tally found; null to take the key to be unique, and count repeats only to refute that */
-    AlignedCounter(Session session, KeyedRows rows, RowTotals totals, @Nullable Differences tallied) {
+    /**
+     * @param fromHashes what {@link KeyHashes} found. If it is null, the key is assumed to be unique, and the result
+     *     says whether that proved wrong.
+     */
+    AlignedCounter(Session session, KeyedRows rows, RowTotals totals, @Nullable Differences fromHashes) {
         this.session = session;
         this.rows = rows;
         this.comparison = rows.comparison();
         this.totals = totals;
-        this.tallied = tallied;
+        this.fromHashes = fromHashes;
     }
 
     /** @param suspects at most how many rows of both sides differ */
-    Counted count(long suspects, ExtraQuestions passenger) {
+    Counted count(long suspects, ExtraQuestions extraQuestions) {
         try {
-            return inOneStatement(suspects, passenger);
+            return inOneStatement(suspects, extraQuestions);
         } catch (DiffException failure) {
             if (!Failures.isTooLong(failure) || !comparison.surveyed().isEmpty()) {
                 throw failure;
             }
-            KeyedRows surveyed = new KeyedRows(ColumnSurvey.take(session, comparison, tallied), false);
-            return new AlignedCounter(session, surveyed, totals, tallied).run(null);
+            KeyedRows surveyed = new KeyedRows(ColumnSurvey.take(session, comparison, fromHashes), false);
+            return new AlignedCounter(session, surveyed, totals, fromHashes).run(null);
         }
     }
 
-    private Counted inOneStatement(long suspects, ExtraQuestions passenger) {
-        if (passenger.equals(ExtraQuestions.NOBODY)
-                || comparison.columns().size() > MAX_RIDING_COLUMNS
-                || suspects > MAX_RIDING_ROWS) {
+    private Counted inOneStatement(long suspects, ExtraQuestions extraQuestions) {
+        if (extraQuestions.equals(ExtraQuestions.NONE)
+                || comparison.columns().size() > MAX_COLUMNS_WITH_EXTRAS
+                || suspects > MAX_ROWS_WITH_EXTRAS) {
             return run(null);
         }
         try {
-            Counted counted = run(passenger);
-            passenger.arrive();
+            Counted counted = run(extraQuestions);
+            extraQuestions.onAnswered();
             return counted;
         } catch (DiffException error) {
             if (error.kind() != DiffException.Kind.QUERY_FAILED) {
                 throw error;
             }
-            return alone(error);
+            return retryWithoutExtras(error);
         }
     }
 
-    /** An explanation's failure must not cost the counts. A second failure may be only an effect of the first. */
-    private Counted alone(DiffException first) {
+    /**
+     * Counts again without the extra questions, whose failure must not cost the counts. If this fails too, the first
+     * error is reported, since it may have caused the second.
+     */
+    private Counted retryWithoutExtras(DiffException first) {
         try {
             return run(null);
         } catch (DiffException error) {
@@ -89,35 +95,35 @@ final class AlignedCounter {
         }
     }
 
-    private Counted run(@Nullable ExtraQuestions passenger) {
+    private Counted run(@Nullable ExtraQuestions extraQuestions) {
         RowLister lister = new RowLister(comparison);
         boolean sampling =
                 comparison.options().sampleRows() > 0 && lister.shown().size() <= AlignedRows.MAX_WITH_MASKS;
-        WantedColumns wanted = passenger == null
+        WantedColumns wanted = extraQuestions == null
                 ? new WantedColumns(comparison.varying(), sampling ? lister.shown() : List.of(), List.of())
                 : new WantedColumns(
                         comparison.varying(),
                         comparison.columns(),
                         comparison.key().isEmpty() ? List.of() : comparison.nonKey());
-        KeyedRows suspects = rows.within(tallied == null ? null : tallied.where());
+        KeyedRows suspects = rows.within(fromHashes == null ? null : fromHashes.where());
         QueryBatch batch = new QueryBatch(comparison.dialect());
-        AlignedRows aligned =
-                new AlignedRows(batch.with(), suspects, wanted, tallied != null && tallied.loose(comparison));
+        AlignedRows aligned = new AlignedRows(
+                batch.with(), suspects, wanted, fromHashes != null && fromHashes.lacksUniqueKey(comparison));
         String differing = aligned.differing();
         SharedScan scan = batch.scan(
                 sampling ? lister.placed(batch.with(), suspects, aligned, differing, totals.larger()) : differing);
 
         List<String> keys = List.of("@kind", "@side", "@null_key");
-        Aggregation recipe = Aggregation.from(null, keys)
+        Aggregation aggregation = Aggregation.from(null, keys)
                 .groupBy(keys)
                 .as("@n", "COUNT(*)")
                 .answer(Sql.ALWAYS, Sql.each(List.of("@n", "@kind", "@side", "@null_key"), scan::count));
         Supplier<List<QueryBatch.Row>> kinds =
-                scan.ask(recipe, Sql.ALWAYS, List.of("kind", "side", Sql.flag(rows.keyHasNull(""))));
+                scan.ask(aggregation, Sql.ALWAYS, List.of("kind", "side", Sql.flag(rows.keyHasNull(""))));
         var columns = comparison.mask().count(scan, "kind IN (0, " + AlignedRows.UNCHANGED + ")");
         Supplier<List<SampleRow>> samples = sampling ? lister.askSamples(scan, aligned) : null;
-        if (passenger != null) {
-            passenger.board(scan);
+        if (extraQuestions != null) {
+            extraQuestions.ask(scan);
         }
         batch.run(session);
         return new Counted(rows, found(kinds.get(), columns.get()), samples == null ? null : samples.get());
@@ -143,20 +149,25 @@ final class AlignedCounter {
                 removed,
                 modified,
                 size.production() - removed - modified,
-                tallied == null ? count.apply(row -> row.count(3) == 1) : totals.nullKey(),
-                tallied == null ? Sides.NONE : tallied.rows().duplicateKey(),
-                tallied == null ? size : tallied.rows().distinctKeys());
-        if (tallied == null) {
+                fromHashes == null ? count.apply(row -> row.count(3) == 1) : totals.nullKey(),
+                fromHashes == null ? Sides.NONE : fromHashes.rows().duplicateKey(),
+                fromHashes == null ? size : fromHashes.rows().distinctKeys());
+        if (fromHashes == null) {
             if (!unexpectedRepeats && counts.pr() != size.pr()) {
-                throw Differences.unsteady();
+                throw Differences.rowsChanged();
             }
             return new Differences(counts, columns, unexpectedRepeats, null, null);
         }
-        // A tally misses only the rows of a repeated key that each side has in place of the other's.
-        long missed = added - tallied.rows().added();
-        if (unexpectedRepeats || counts.pr() != size.pr() || missed < 0 || (missed > 0 && !tallied.loose(comparison))) {
-            throw Differences.unsteady();
+        // Hashing gives only the net surplus of a repeated key. If one of its rows was replaced by another, that is a
+        // removed and an added row which hashing did not count.
+        long missed = added - fromHashes.rows().added();
+        if (unexpectedRepeats
+                || counts.pr() != size.pr()
+                || missed < 0
+                || (missed > 0 && !fromHashes.lacksUniqueKey(comparison))) {
+            throw Differences.rowsChanged();
         }
-        return new Differences(counts, columns, tallied.repeatedKeys(), tallied.where(), tallied.whereSamples());
+        return new Differences(
+                counts, columns, fromHashes.repeatedKeys(), fromHashes.where(), fromHashes.whereSamples());
     }
 }

@@ -55,7 +55,7 @@ public final class AlignedRows {
     }
 
     /**
-     * Every row.
+     * Names a CTE that holds every row of both sides.
      *
      * @param more other columns to give, by name
      */
@@ -70,8 +70,8 @@ public final class AlignedRows {
         List<String> partners = new ArrayList<>(
                 List.of("SUM(1 - side)" + overPair("") + " AS n0", "SUM(side)" + overPair("") + " AS n1"));
         names(named).forEach(name -> partners.add(previous(name) + " AS " + CarriedColumn.BEFORE + name));
-        String paired = with.next(
-                "SELECT s.*, " + String.join(", ", partners) + " FROM " + (repeats ? linedUp(sides) : sides) + " s");
+        String paired = with.next("SELECT s.*, " + String.join(", ", partners) + " FROM "
+                + (repeats ? alignRepeats(sides) : sides) + " s");
 
         List<String> items = new ArrayList<>(pair());
         items.addAll(repeats ? List.of("lone", "side", "n0", "n1") : List.of("side", "n0", "n1"));
@@ -127,11 +127,11 @@ public final class AlignedRows {
     }
 
     /**
-     * Equal rows pair off and are dropped. Where a key repeats, those left are lined up in a {@code bag} of rows that agree
-     * on every exactly compared column, in the order of the other columns. Two with the same {@code slot} are a pair if they
-     * are within tolerance.
+     * Pairs rows that have no unique key. Equal rows cancel out and are dropped. Where a key repeats, the remaining
+     * rows are grouped into a {@code bag} for each set of exactly compared values, and numbered within it in the order
+     * of the other columns. Two rows with the same number, or {@code slot}, are a pair if they are within tolerance.
      */
-    private String linedUp(String sides) {
+    private String alignRepeats(String sides) {
         String key = rows.keyList();
         String overKey = " OVER (PARTITION BY " + key + ")";
         String lone = comparison.key().isEmpty()

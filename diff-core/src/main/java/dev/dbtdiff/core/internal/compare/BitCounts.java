@@ -16,17 +16,17 @@ public record BitCounts(List<QueryBatch.Row> bySide) {
 
     /** The rows must have a column named {@code side}. */
     public static Supplier<BitCounts> ask(SharedScan scan, String condition, String bits) {
-        Aggregation.Builder recipe = Aggregation.from(null, List.of("@side", "@bits"))
+        Aggregation.Builder aggregation = Aggregation.from(null, List.of("@side", "@bits"))
                 .groupBy(List.of("@side", "@bits"))
                 .as("@n", "COUNT(*)")
                 .groupBy(List.of("@side"));
         List<String> cells = new ArrayList<>(List.of(scan.count("@side")));
         for (int i = 0; i < BITS; i++) {
-            recipe.as("@bit" + i, Sql.sumIf(scan.dialect().bitAnd("@bits", 1 << i) + " <> 0", "@n"));
+            aggregation.as("@bit" + i, Sql.sumIf(scan.dialect().bitAnd("@bits", 1 << i) + " <> 0", "@n"));
             cells.add(scan.count("@bit" + i));
         }
         Supplier<List<QueryBatch.Row>> answer =
-                scan.ask(recipe.answer(Sql.ALWAYS, cells), condition, List.of("side", bits));
+                scan.ask(aggregation.answer(Sql.ALWAYS, cells), condition, List.of("side", bits));
         return () -> new BitCounts(answer.get());
     }
 

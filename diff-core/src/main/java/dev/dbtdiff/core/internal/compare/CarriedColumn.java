@@ -42,7 +42,7 @@ public record CarriedColumn(Dialect dialect, ComparedColumn column) {
         return hashed() ? List.of(item, dialect.hash(List.of(operand)) + " AS " + identityName()) : List.of(item);
     }
 
-    /** The one of its columns that tells whether two values are the same. */
+    /** The name of the column that tells whether two values are the same: the hash if there is one, else the value. */
     String identityName() {
         return hashed() ? "d" + column.index() : name();
     }
@@ -51,7 +51,7 @@ public record CarriedColumn(Dialect dialect, ComparedColumn column) {
         return hashed() ? ColumnType.BIGINT : type();
     }
 
-    /** What to group it by, where its names have this prefix. */
+    /** The SQL to group by, in a relation where its columns' names have this prefix. */
     public String groupKey(String prefix) {
         return isText() && !hashed() ? dialect.comparable(prefix + name(), type()) : prefix + identityName();
     }

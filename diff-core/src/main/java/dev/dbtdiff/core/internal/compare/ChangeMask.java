@@ -122,7 +122,7 @@ public final class ChangeMask {
         };
     }
 
-    /** The same of {@link AlignedRows}. */
+    /** Asks for the same counts in a shared scan of {@link AlignedRows}. */
     Supplier<Map<ComparedColumn, Counts>> count(SharedScan scan, String condition) {
         List<Supplier<BitCounts>> answers =
                 Sql.each(words, word -> BitCounts.ask(scan, condition + " AND " + word + " <> 0", word));

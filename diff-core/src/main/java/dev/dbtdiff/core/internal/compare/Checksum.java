@@ -13,7 +13,10 @@ import java.util.Objects;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Recognises identical tables by the sums of their row hashes. One side's key check then holds for both. */
+/**
+ * Recognises identical tables by the sums of their row hashes. The key of identical tables need be checked on only one
+ * side.
+ */
 final class Checksum {
     /** Integer keys that span fewer values than this can be checked in a bitmap. */
     private static final BigInteger NARROW_RANGE = BigInteger.valueOf(200_000_000);

@@ -12,8 +12,9 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * For a table too wide for one statement to test every column in full. A few statements each test some of the columns, and
- * note what happens to them. After that, most columns need no test or only a short one, and the counts are the same.
+ * Handles a table too wide for one statement to test every column in full. Several statements each test some of the
+ * columns, and note which of them differ and how. The counting statement then needs no test, or a short one, for most
+ * columns, and gives the same counts.
  */
 public final class ColumnSurvey {
 
@@ -38,17 +39,17 @@ public final class ColumnSurvey {
     private final boolean repeats;
     private final Map<ComparedColumn, Found> found = new HashMap<>();
 
-    private ColumnSurvey(Session session, Comparison comparison, @Nullable Differences tallied) {
+    private ColumnSurvey(Session session, Comparison comparison, @Nullable Differences fromHashes) {
         this.session = session;
         this.comparison = comparison;
-        suspects = tallied == null ? null : tallied.where();
-        repeats = tallied != null && tallied.loose(comparison);
+        suspects = fromHashes == null ? null : fromHashes.where();
+        repeats = fromHashes != null && fromHashes.lacksUniqueKey(comparison);
     }
 
-    static Comparison take(Session session, Comparison comparison, @Nullable Differences tallied) {
-        ColumnSurvey survey = new ColumnSurvey(session, comparison, tallied);
+    static Comparison take(Session session, Comparison comparison, @Nullable Differences fromHashes) {
+        ColumnSurvey survey = new ColumnSurvey(session, comparison, fromHashes);
         survey.testOrSplit(comparison.varying());
-        return comparison.knowing(survey.found);
+        return comparison.withSurvey(survey.found);
     }
 
     private void testOrSplit(List<ComparedColumn> columns) {
@@ -66,7 +67,7 @@ public final class ColumnSurvey {
         Map<ComparedColumn, Found> others = new HashMap<>();
         comparison.varying().forEach(column -> others.put(column, Found.NOTHING));
         columns.forEach(others::remove);
-        Comparison part = comparison.knowing(others);
+        Comparison part = comparison.withSurvey(others);
         // Without a unique key, all the columns decide which rows are a pair.
         WantedColumns wanted = new WantedColumns(repeats ? part.varying() : columns, List.of(), List.of());
         QueryBatch batch = new QueryBatch(part.dialect());

@@ -56,17 +56,17 @@ public record Comparison(
         return new Comparison(dialect, production, pr, options, columns, key, eventTime, found, schema, surveyed);
     }
 
-    Comparison knowing(Map<ComparedColumn, ColumnSurvey.Found> found) {
+    Comparison withSurvey(Map<ComparedColumn, ColumnSurvey.Found> found) {
         return new Comparison(dialect, production, pr, options, columns, key, eventTime, span, schema, found);
     }
 
-    /** The same, in SQL that quotes no value. */
+    /** This comparison with its time span as subqueries, so that its SQL holds no cell's value. */
     Comparison withoutConstants() {
         return within(null);
     }
 
     /** The same rows on another key, and without one of the columns if it is given. */
-    public Comparison on(List<ComparedColumn> newKey, @Nullable ComparedColumn dropped) {
+    public Comparison withKey(List<ComparedColumn> newKey, @Nullable ComparedColumn dropped) {
         Map<ComparedColumn, ComparedColumn> kept = new LinkedHashMap<>();
         for (ComparedColumn column : columns) {
             if (!column.equals(dropped)) {
@@ -109,7 +109,7 @@ public record Comparison(
                 : key;
     }
 
-    /** The other columns. */
+    /** The columns that are not in {@link #identity}. */
     List<ComparedColumn> varying() {
         return key.isEmpty() ? columns.stream().filter(ComparedColumn::tolerant).toList() : nonKey();
     }
@@ -155,7 +155,9 @@ public record Comparison(
         return new Operand(dialect.comparable(value, column.type()), column.type());
     }
 
-    /** A constant stands in for an empty list, so that it can always be hashed. */
+    /**
+     * The columns' comparable forms. A constant stands in for an empty list, so that the result can always be hashed.
+     */
     public List<Operand> operands(List<ComparedColumn> of, Function<ComparedColumn, String> value) {
         return of.isEmpty()
                 ? List.of(new Operand("0", ColumnType.BIGINT))
@@ -197,11 +199,11 @@ public record Comparison(
 
     private String bound(String aggregate, DiffSide side, ComparedColumn time) {
         return "(SELECT " + aggregate + "(" + dialect.ordered(value(side, time), time.type()) + ") FROM "
-                + unnarrowed(side) + ")";
+                + fromFiltered(side) + ")";
     }
 
-    /** A side's rows that meet {@code where}, to follow FROM. */
-    public String unnarrowed(DiffSide side) {
+    /** A side's rows that meet {@code where}, to follow FROM. Neither the time span nor the sample narrows them. */
+    public String fromFiltered(DiffSide side) {
         return relation(side).aliased() + Sql.where(where());
     }
 

@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  * A comparison whose rows have been paired and counted.
  *
  * @param samples null until they have been fetched
- * @param joined whether a join paired them, so that another can
+ * @param joined whether a join paired them, in which case later queries can safely join them too
  */
 public record CountedRows(
         KeyedRows rows,
@@ -40,13 +40,14 @@ public record CountedRows(
     }
 
     /**
-     * What these rows, joined on a unique key, amount to without one: a modified row is one removed and one added. Empty
-     * if that takes another look, to tell which differences within tolerance lie in the modified rows.
+     * Converts counts on a unique key into counts without a key, where a modified row is one removed and one added.
+     * Empty if that would take another query, to tell which of the differences within tolerance lie in the modified
+     * rows.
      */
     Optional<CountedRows> withoutKey(Comparison keyless, RowTotals itsTotals) {
         RowCounts keyed = found.rows();
         if (!totals.rows().equals(itsTotals.rows())) {
-            throw Differences.unsteady();
+            throw Differences.rowsChanged();
         }
         if (keyed.modified() > 0 && found.columns().values().stream().anyMatch(each -> each.withinTolerance() > 0)) {
             return Optional.empty();
@@ -60,8 +61,10 @@ public record CountedRows(
         return Optional.of(new CountedRows(new KeyedRows(keyless, false), itsTotals, scope, lone, null, false));
     }
 
-    /** Stands for just the rows that the samples come from, if they can be had without the others. */
-    public Optional<CountedRows> few() {
+    /**
+     * These counts, but narrowed so that later queries read only the sampled rows. Empty if their place is not known.
+     */
+    public Optional<CountedRows> sampledOnly() {
         return Optional.ofNullable(found.whereSamples())
                 .map(where -> new Differences(found.rows(), found.columns(), found.repeatedKeys(), where, where))
                 .map(some -> new CountedRows(rows, totals, scope, some, samples, joined));
@@ -70,17 +73,18 @@ public record CountedRows(
     /** The select of the differing rows, as {@link AlignedRows#differing} describes them. */
     public String differing(WithClause with, List<ComparedColumn> shown, List<ComparedColumn> before) {
         KeyedRows suspects = rows.within(found.where());
-        boolean loose = found.loose(comparison());
+        boolean lacksUniqueKey = found.lacksUniqueKey(comparison());
         WantedColumns wanted =
-                new WantedColumns(loose ? comparison().varying() : found.changed(comparison()), shown, before);
+                new WantedColumns(lacksUniqueKey ? comparison().varying() : found.changed(comparison()), shown, before);
         return joined
                 ? new KeyedPairs(suspects).differing(with, wanted)
-                : "SELECT * FROM " + new AlignedRows(with, suspects, wanted, loose).differing();
+                : "SELECT * FROM " + new AlignedRows(with, suspects, wanted, lacksUniqueKey).differing();
     }
 
     /**
-     * The select of some columns of all the rows, where {@code in0} and {@code in1} say what each adds to production's count of
-     * its values and to the PR's. The PR is production but for the rows that differ, so its other rows need not be read.
+     * A select of some columns of all the rows, where {@code in0} and {@code in1} say what each row adds to its value's
+     * count in production and in the PR. Where the differing rows can be fetched directly, the PR is not scanned: its
+     * counts are production's, less the old versions of those rows, plus the new.
      */
     public String weighted(List<ComparedColumn> columns) {
         RowLocations where = found.where();
@@ -145,7 +149,7 @@ public record CountedRows(
             sink.row(row);
         });
         if (listed.get() != found.rows().differing()) {
-            throw Differences.unsteady();
+            throw Differences.rowsChanged();
         }
     }
 }

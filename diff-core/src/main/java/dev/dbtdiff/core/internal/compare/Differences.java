@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param repeatedKeys whether some key occurs more than once on a side
  * @param where the place of all the differing rows, if they are few
- * @param whereSamples that of enough of them for the samples, if that is known
+ * @param whereSamples the place of enough of them for the samples, if that is known
  */
 public record Differences(
         RowCounts rows,
@@ -30,12 +30,12 @@ public record Differences(
         return columns.getOrDefault(column, ChangeMask.Counts.NONE);
     }
 
-    /** Whether some rows have no key of their own. */
-    public boolean loose(Comparison comparison) {
+    /** Whether there is no key, or one that repeats. */
+    public boolean lacksUniqueKey(Comparison comparison) {
         return repeatedKeys || comparison.key().isEmpty();
     }
 
-    static DiffException unsteady() {
+    static DiffException rowsChanged() {
         return new DiffException(
                 DiffException.Kind.QUERY_FAILED,
                 "The rows changed while they were being compared. Run the diff again when nothing is writing to the"

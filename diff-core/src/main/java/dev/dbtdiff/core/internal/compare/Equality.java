@@ -65,7 +65,7 @@ public final class Equality {
             boolean finer = type.scale() != ColumnType.UNBOUNDED && amount.scale() > type.scale();
             return gap + " <= " + (finer ? amount.setScale(type.scale(), RoundingMode.DOWN) : amount).toPlainString();
         }
-        // Whole factors keep the scale as it is. Comparing with zero makes NaN and infinity fail.
+        // Multiplying by integers keeps the decimal scale as it is. Comparing with zero makes NaN and infinity fail.
         BigDecimal fraction = ((Tolerance.Relative) tolerance).fraction().stripTrailingZeros();
         int places = Math.max(0, fraction.scale());
         return dialect.multiplicand(gap, type) + " * " + BigInteger.TEN.pow(places) + " - ABS("

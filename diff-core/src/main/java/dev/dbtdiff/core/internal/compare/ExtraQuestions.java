@@ -2,20 +2,24 @@ package dev.dbtdiff.core.internal.compare;
 
 import dev.dbtdiff.core.internal.jdbc.SharedScan;
 
-/** Has questions about the differing rows, which can ride along with their counting and so save a read. */
+/** Questions about the differing rows that can be asked in the statement that counts them, which saves a read. */
 public interface ExtraQuestions {
 
-    ExtraQuestions NOBODY = new ExtraQuestions() {
+    ExtraQuestions NONE = new ExtraQuestions() {
         @Override
-        public void board(SharedScan differing) {}
+        public void ask(SharedScan differing) {}
 
         @Override
-        public void arrive() {}
+        public void onAnswered() {}
     };
 
-    /** @param differing {@link AlignedRows#differing}, with every column's two values */
-    void board(SharedScan differing);
+    /**
+     * Adds the questions to the counting statement.
+     *
+     * @param differing a scan of {@link AlignedRows#differing}, with every column's two values
+     */
+    void ask(SharedScan differing);
 
-    /** The answers can now be read. It is not called if they were given up. */
-    void arrive();
+    /** Called once the answers can be read. It is not called if the rows were counted without the questions. */
+    void onAnswered();
 }

@@ -13,7 +13,7 @@ import java.util.stream.Stream;
 public final class InspectSql {
     private static final int LIMIT = 100;
 
-    /** A row that only one side has is known by these, since it has no changed columns. */
+    /** How many unchanged columns to show, so that an added or removed row can be recognised. */
     private static final int UNCHANGED_COLUMNS = 3;
 
     private final Comparison comparison;

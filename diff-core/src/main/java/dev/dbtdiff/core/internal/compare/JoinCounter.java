@@ -23,12 +23,17 @@ final class JoinCounter {
 
     private static final int PROBE_ROWS = 5000;
 
-    /** A probe reads one in this many of production's rows. That gives enough pairs in most orders; else it reads all. */
+    /**
+     * A probe reads one in this many of production's rows. If that gives too few pairs, a second probe reads them all.
+     */
     private static final int PROBE_SHARE = 20;
 
     private static final int ENOUGH_PAIRS = 100;
 
-    /** Up to this many differing rows are noted, which spares the explanation a join of the whole tables. */
+    /**
+     * The locations of up to this many differing rows are kept, which spares the explanation a join of the whole
+     * tables.
+     */
     private static final int MAX_LISTED = 100_000;
 
     private final Session session;
@@ -37,7 +42,7 @@ final class JoinCounter {
     private final RowTotals totals;
     private final @Nullable PairingStrategy first;
     private final boolean guessed;
-    private @Nullable FirstRows glimpse;
+    private @Nullable FirstRows firstRows;
 
     /**
      * What the first rows show.
@@ -73,21 +78,22 @@ final class JoinCounter {
                 && totals.rows().production() == totals.rows().pr()
                 && (comparison.key().isEmpty()
                         || first != null
-                        || glimpse().changing().isEmpty()
-                        || (guessed && glimpse().repeats()));
+                        || firstRows().changing().isEmpty()
+                        || (guessed && firstRows().repeats()));
     }
 
     /** Empty if a key turns out to repeat, or if there is none. */
     Optional<Differences> count() {
         boolean mayHash = worthTrying(PairingStrategy.HASH_FIRST);
-        if (comparison.key().isEmpty() || ((mayHash || guessed) && glimpse().repeats())) {
+        if (comparison.key().isEmpty() || ((mayHash || guessed) && firstRows().repeats())) {
             return Optional.empty();
         }
         boolean hash = mayHash
                 && (first != null
-                        || 2 * glimpse().changing().size() < comparison.nonKey().size());
+                        || 2 * firstRows().changing().size()
+                                < comparison.nonKey().size());
         return join(
-                hash ? glimpse().changing() : null,
+                hash ? firstRows().changing() : null,
                 (large() || first != null) && comparison.dialect().joinsInHalves());
     }
 
@@ -99,21 +105,21 @@ final class JoinCounter {
         return first == null ? large() && comparison.dialect().shortcuts().contains(strategy) : first == strategy;
     }
 
-    private FirstRows glimpse() {
-        if (glimpse == null) {
-            // A strategy that was asked for gets a probe of one row, so that small tables too are partly hashed.
+    private FirstRows firstRows() {
+        if (firstRows == null) {
+            // A forced strategy probes just one row, so that even a small table has some columns compared by hash.
             long all = totals.rows().production();
             FirstRows quick = probe(
                     first == null ? new Sides(Math.max(PROBE_ROWS, all / PROBE_SHARE), PROBE_ROWS) : new Sides(all, 1));
-            glimpse = first == null && quick.pairs() < ENOUGH_PAIRS ? probe(new Sides(all, PROBE_ROWS)) : quick;
+            firstRows = first == null && quick.pairs() < ENOUGH_PAIRS ? probe(new Sides(all, PROBE_ROWS)) : quick;
         }
-        return glimpse;
+        return firstRows;
     }
 
-    private FirstRows probe(Sides firstRows) {
+    private FirstRows probe(Sides limits) {
         KeyedPairs pairs = new KeyedPairs(rows);
         QueryBatch batch = new QueryBatch(comparison.dialect());
-        String probe = batch.with().stored("probe", pairs.probe(firstRows, PROBE_ROWS));
+        String probe = batch.with().stored("probe", pairs.probe(limits, PROBE_ROWS));
         var answer = pairs.mask().count(batch, probe);
         Supplier<QueryBatch.Row> keys = batch.counts(
                 List.of("SUM(n)", "MAX(n)"),
@@ -130,33 +136,33 @@ final class JoinCounter {
 
     /** @param direct the only columns to compare without hashing them first, or null for all */
     private Optional<Differences> join(@Nullable List<ComparedColumn> direct, boolean inHalves) {
-        RowLocator marker =
+        RowLocator locator =
                 large() || first != null ? RowLocator.withAddresses(session, rows) : new RowLocator(rows, null);
-        KeyedPairs pairs = new KeyedPairs(rows, marker.addresses());
+        KeyedPairs pairs = new KeyedPairs(rows, locator.addresses());
         Sides size = totals.rows();
         String limit = " LIMIT " + (size.production() + size.pr() + 1);
         QueryBatch batch = new QueryBatch(comparison.dialect());
         boolean hashed = direct != null;
         String select =
                 direct != null ? pairs.compareHashes(direct) : inHalves ? pairs.compareInHalves() : pairs.compare(null);
-        String joined = batch.with().stored("pairs", pairs.slimmed(select + limit, hashed));
+        String joined = batch.with().stored("pairs", pairs.withoutEqualKeys(select + limit, hashed));
         String compared = joined;
         if (hashed) {
             String suspects = batch.with()
                     .stored("suspects", "SELECT DISTINCT " + rows.keyList() + " FROM " + joined + " WHERE differs = 1");
-            compared = "(" + pairs.settled(joined) + " UNION ALL SELECT * FROM (" + pairs.compare(suspects) + limit
-                    + ") again)";
+            compared = "(" + pairs.withEqualHashes(joined) + " UNION ALL SELECT * FROM (" + pairs.compare(suspects)
+                    + limit + ") again)";
         }
         String differing =
-                batch.with().stored("differing", "SELECT * FROM " + compared + " c WHERE " + pairs.notable(false));
+                batch.with().stored("differing", "SELECT * FROM " + compared + " c WHERE " + pairs.mayDiffer(false));
         List<Kind> order = List.of(Kind.ADDED, Kind.REMOVED, Kind.MODIFIED);
         Supplier<QueryBatch.Row> kinds = batch.counts(Sql.each(order, kind -> Sql.countIf(pairs.is(kind))), differing);
         var columns = pairs.mask().count(batch, differing);
         List<List<QueryBatch.Row>> samples = new ArrayList<>();
         for (Kind kind : order) {
-            samples.add(marker.ask(batch, lowest(differing, pairs.is(kind))));
+            samples.add(locator.ask(batch, lowest(differing, pairs.is(kind))));
         }
-        List<QueryBatch.Row> listed = marker.ask(
+        List<QueryBatch.Row> listed = locator.ask(
                 batch,
                 "SELECT * FROM " + differing + " WHERE " + pairs.unpaired() + " OR "
                         + pairs.mask().anyChange() + " LIMIT " + MAX_LISTED);
@@ -177,8 +183,8 @@ final class JoinCounter {
                         counts,
                         columns.get(),
                         false,
-                        counts.differing() > MAX_LISTED ? null : marker.read(listed),
-                        marker.read(samples.stream().flatMap(List::stream).toList())))
+                        counts.differing() > MAX_LISTED ? null : locator.read(listed),
+                        locator.read(samples.stream().flatMap(List::stream).toList())))
                 : Optional.empty();
     }
 

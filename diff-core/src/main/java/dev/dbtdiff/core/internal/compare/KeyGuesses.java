@@ -18,9 +18,9 @@ public interface KeyGuesses {
         }
     };
 
-    /** One that takes no query to find. */
+    /** A likely key that takes no query to find. */
     Optional<List<ComparedColumn>> obvious();
 
-    /** The likeliest in a sample of the rows. */
+    /** The likeliest key in a sample of the rows. */
     Optional<List<ComparedColumn>> sampled(Sides size);
 }

@@ -27,19 +27,21 @@ import org.jspecify.annotations.Nullable;
  * One read of each side, which groups the keys and adds up the hashes of their rows. It checks the key, and finds the
  * suspects: the keys whose rows are not the same on both sides.
  *
- * @param found with only the rows that one side has more of, and none modified
+ * @param found provisional counts: each key's surplus rows on either side, and no modified rows
  * @param suspects how many rows of both sides have such a key
  * @param settled whether {@code found} is already right, since no suspect has rows to compare with each other
  */
 record KeyHashes(RowTotals totals, Differences found, long suspects, boolean settled) {
 
-    /** Enough for a short list to leave out nearly every other row. */
+    /**
+     * Keys are hashed into this many buckets, so that a short list of buckets excludes nearly every row that is equal.
+     */
     private static final int BUCKETS = 1 << 18;
 
     /** Some warehouses take at most 16,384 constants in a list. */
     private static final int MAX_LISTED = 10_000;
 
-    /** The same where the dialect has {@link Dialect#listBuckets}. */
+    /** The number of buckets where the dialect has {@link Dialect#listBuckets}, and so takes a longer list. */
     private static final int MANY_BUCKETS = 1 << 22;
 
     private static final int MAX_IN_ONE_TEXT = 200_000;
@@ -71,12 +73,13 @@ record KeyHashes(RowTotals totals, Differences found, long suspects, boolean set
         int buckets = list == null ? BUCKETS : MANY_BUCKETS;
         List<String> values = new ArrayList<>(rows.keyNames());
         values.addAll(List.of("side", "h"));
-        Supplier<List<QueryBatch.Row>> tally = scan.ask(recipe(scan, rows, sums, buckets, list), Sql.ALWAYS, values);
+        Supplier<List<QueryBatch.Row>> hashes =
+                scan.ask(aggregation(scan, rows, sums, buckets, list), Sql.ALWAYS, values);
         List<Supplier<BitCounts>> nullBits =
                 Sql.each(words, word -> BitCounts.ask(scan, name.apply(word) + " <> 0", name.apply(word)));
         batch.run(session);
 
-        List<QueryBatch.Row> answer = tally.get();
+        List<QueryBatch.Row> answer = hashes.get();
         List<String> names = List.copyOf(sums.keySet());
         ToLongFunction<String> sum = each -> names.contains(each)
                 ? answer.stream()
@@ -95,7 +98,7 @@ record KeyHashes(RowTotals totals, Differences found, long suspects, boolean set
         RowTotals totals =
                 new RowTotals(both.apply("rows"), both.apply("nulls"), known == null ? nulls : known.nulls());
         if (known != null && !known.equals(totals)) {
-            throw Differences.unsteady();
+            throw Differences.rowsChanged();
         }
         Sides spare = both.apply("spare");
         RowCounts counts = new RowCounts(
@@ -138,11 +141,14 @@ record KeyHashes(RowTotals totals, Differences found, long suspects, boolean set
         return sums;
     }
 
-    /** Its rows have the suspects' buckets in the first cell, if they are few, and then the sums, in just one row. */
-    private static Aggregation recipe(
+    /**
+     * In the answer, the first cell lists the suspects' buckets, if they are few. The other cells hold the sums, in
+     * just one row.
+     */
+    private static Aggregation aggregation(
             SharedScan scan, KeyedRows rows, Map<String, String> sums, int buckets, @Nullable String list) {
         List<String> keys = rows.keyNames("@");
-        Aggregation.Builder recipe = Aggregation.from(
+        Aggregation.Builder aggregation = Aggregation.from(
                         null,
                         Stream.concat(keys.stream(), Stream.of("@side", "@h")).toList())
                 .groupBy(keys)
@@ -152,27 +158,29 @@ record KeyHashes(RowTotals totals, Differences found, long suspects, boolean set
                 .compute()
                 .as("@bucket", "CASE WHEN " + SUSPECT + " THEN " + rows.bucket(keys, buckets) + " END")
                 .groupBy(List.of("@bucket"));
-        sums.forEach((name, sum) -> recipe.as("@" + name, sum));
+        sums.forEach((name, sum) -> aggregation.as("@" + name, sum));
         List<String> cells = new ArrayList<>();
         if (list != null) {
-            recipe.groupBy(List.of())
+            aggregation
+                    .groupBy(List.of())
                     .as("@list", "CASE WHEN COUNT(*) <= " + MAX_IN_ONE_TEXT + " THEN " + list + " END");
             cells.add("@list");
             sums.keySet().forEach(name -> {
-                recipe.as("@all_" + name, "SUM(@" + name + ")");
+                aggregation.as("@all_" + name, "SUM(@" + name + ")");
                 cells.add(scan.count("@all_" + name));
             });
-            return recipe.answer(Sql.ALWAYS, cells);
+            return aggregation.answer(Sql.ALWAYS, cells);
         }
         String few = "@listed <= " + MAX_LISTED;
-        recipe.compute()
+        aggregation
+                .compute()
                 .as("@listed", "COUNT(@bucket)" + Aggregation.OVER_QUESTION)
                 .as("@place", "ROW_NUMBER() OVER (PARTITION BY " + Aggregation.QUESTION + " ORDER BY @bucket)");
         cells.add("CASE WHEN " + few + " THEN " + scan.count("@bucket") + " END");
         sums.keySet().forEach(name -> {
-            recipe.as("@all_" + name, "SUM(@" + name + ")" + Aggregation.OVER_QUESTION);
+            aggregation.as("@all_" + name, "SUM(@" + name + ")" + Aggregation.OVER_QUESTION);
             cells.add("CASE WHEN @place = 1 THEN " + scan.count("@all_" + name) + " END");
         });
-        return recipe.answer("(@place = 1 OR " + few + ")", cells);
+        return aggregation.answer("(@place = 1 OR " + few + ")", cells);
     }
 }

@@ -26,7 +26,10 @@ public final class KeyedPairs {
         this(rows, null);
     }
 
-    /** @param addresses to give each pair those of its rows too, in the columns that {@link #address} names */
+    /**
+     * @param addresses if present, each pair also gets its two rows' addresses, in the columns that {@link #address}
+     *     names
+     */
     KeyedPairs(KeyedRows rows, @Nullable RowAddresses addresses) {
         this.rows = rows;
         addressItem = addresses == null ? List.of() : List.of(addresses.of(ReadableSource.ALIAS) + " AS address");
@@ -42,7 +45,7 @@ public final class KeyedPairs {
         return mask;
     }
 
-    /** Stands for a kind in the column {@code kind}. Every pair has that of a modified row, changed or not. */
+    /** The value of the column {@code kind}. Every pair gets the code of a modified row, whether it changed or not. */
     static int code(Kind kind) {
         return switch (kind) {
             case MODIFIED -> 0;
@@ -65,7 +68,7 @@ public final class KeyedPairs {
         return compareRows(side -> keys == null ? all(side) : rows.among(all(side), keys));
     }
 
-    /** The same for all keys, as two joins that can run side by side. */
+    /** As {@link #compare} for all keys, but as two joins that can run in parallel. */
     String compareInHalves() {
         return Sql.join(
                 " UNION ALL ",
@@ -94,21 +97,21 @@ public final class KeyedPairs {
         return "SELECT " + String.join(", ", items) + fullJoin(side -> "(" + hashed(side, carried, others) + ")");
     }
 
-    /** The rows of {@link #compareHashes} that need no second look, in the shape of {@link #compare}. */
-    String settled(String hashes) {
+    /** The rows of {@link #compareHashes} that need not be compared again, in the shape of {@link #compare}. */
+    String withEqualHashes(String hashes) {
         return "SELECT " + rows.keyList() + afterKey() + " FROM " + hashes + " WHERE differs = 0";
     }
 
     /** The condition on {@link #compare}'s rows, or else on {@link #compareHashes}', that leaves out equal pairs. */
-    String notable(boolean hashed) {
+    String mayDiffer(boolean hashed) {
         return unpaired() + " OR " + mask.anyDifference() + (hashed ? " OR differs = 1" : "");
     }
 
-    /** The same rows with no key for the equal pairs, which are kept only to be counted. */
-    String slimmed(String select, boolean hashed) {
+    /** The select's rows with the keys of equal pairs set to NULL, since those pairs are kept only to be counted. */
+    String withoutEqualKeys(String select, boolean hashed) {
         return "SELECT "
                 + Sql.list(
-                        rows.keyNames(), name -> "CASE WHEN " + notable(hashed) + " THEN " + name + " END AS " + name)
+                        rows.keyNames(), name -> "CASE WHEN " + mayDiffer(hashed) + " THEN " + name + " END AS " + name)
                 + afterKey() + (hashed ? ", differs" : "") + " FROM (" + select + ") s";
     }
 
@@ -135,8 +138,7 @@ public final class KeyedPairs {
             return new ChangeMask.Versions(
                     "p." + carried.identityName(), "r." + carried.identityName(), carried.identityType());
         })));
-        // A planner cannot tell how few rows a list of buckets leaves, and plans better for rows that it is made to
-        // keep.
+        // A planner cannot estimate how few rows a list of buckets leaves, and plans better if they are materialized.
         String join = fullJoin(side -> {
             String select = rows.carried(side, wanted.all(), List.of());
             return rows.whole() ? "(" + select + ")" : with.stored(side.label + "_picked", select);

@@ -39,7 +39,7 @@ public final class KeyedRows {
         return comparison;
     }
 
-    /** Only some of the rows, or all of them. */
+    /** These rows narrowed to some locations, or all of them for null. */
     public KeyedRows within(@Nullable RowLocations some) {
         return new KeyedRows(comparison, fillNulls, some);
     }
@@ -59,12 +59,12 @@ public final class KeyedRows {
         return of(side, columns, List.of());
     }
 
-    /** The same with other select-list items. */
+    /** As {@link #of(DiffSide, List)}, with other select-list items too. */
     String of(DiffSide side, List<ComparedColumn> columns, List<String> more) {
         return "(" + select(side, values(side, columns, more), List.of()) + ")";
     }
 
-    /** The same with the columns as {@link CarriedColumn}s, and any other select-list items. */
+    /** A select of the key, the columns as {@link CarriedColumn}s, and any other select-list items. */
     String carried(DiffSide side, List<ComparedColumn> columns, List<String> more) {
         List<String> items = new ArrayList<>(more);
         columns.forEach(column -> items.addAll(comparison.carried(column).items(comparison.value(side, column))));
@@ -159,7 +159,7 @@ public final class KeyedRows {
         return dialect.bucket(operands(forms), buckets);
     }
 
-    /** The same for equal keys, and seldom for others. */
+    /** A hash of the key, in which collisions are rare but allowed. */
     String keyHash() {
         return dialect.looseHash(operands(keyNames()));
     }

@@ -18,7 +18,7 @@ public final class RowCounter {
 
     private final Session session;
     private final @Nullable PairingStrategy strategy;
-    private final boolean frugal;
+    private final boolean minimizesReads;
     private final Map<Comparison, JoinCounter> guessed = new HashMap<>();
     private final Map<JoinCounter, Optional<CountedRows>> joined = new HashMap<>();
 
@@ -26,32 +26,34 @@ public final class RowCounter {
     public RowCounter(Session session, Dialect dialect, @Nullable PairingStrategy strategy) {
         this.session = session;
         this.strategy = strategy;
-        frugal = strategy == PairingStrategy.GROUP_FIRST
+        minimizesReads = strategy == PairingStrategy.GROUP_FIRST
                 || dialect.materialized().isEmpty();
     }
 
-    /** Whether reads are the cost, so that each statement must name a table once, and ask all that it can. */
-    public boolean frugal() {
-        return frugal;
+    /**
+     * Whether reads cost more than time does, so that each statement must name a table once, and ask all that it can.
+     */
+    public boolean minimizesReads() {
+        return minimizesReads;
     }
 
     public CountedRows count(Comparison comparison) {
-        return count(comparison, ExtraQuestions.NOBODY, KeyGuesses.NONE);
+        return count(comparison, ExtraQuestions.NONE, KeyGuesses.NONE);
     }
 
-    /** The samples come too if they cost no further read. */
-    public CountedRows count(Comparison comparison, ExtraQuestions passenger, KeyGuesses guesses) {
-        if (frugal) {
+    /** Counts the rows, and fetches the samples too if that takes no further read. */
+    public CountedRows count(Comparison comparison, ExtraQuestions extraQuestions, KeyGuesses guesses) {
+        if (minimizesReads) {
             KeyedRows rows = new KeyedRows(comparison, false);
-            KeyHashes tally = KeyHashes.take(session, rows, null);
-            return afterTally(rows, tally, tally.totals().scope(session, comparison), passenger);
+            KeyHashes hashes = KeyHashes.take(session, rows, null);
+            return afterHashing(rows, hashes, hashes.totals().scope(session, comparison), extraQuestions);
         }
         RowTotals totals = RowTotals.take(session, comparison);
         Scope scope = totals.scope(session, comparison);
         boolean guessing =
                 comparison.key().isEmpty() && (strategy != null || totals.rows().pr() >= JoinCounter.SMALL_TABLE);
         KeyGuesses likely = guessing ? guesses : KeyGuesses.NONE;
-        Optional<JoinCounter> obvious = likely.obvious().map(key -> onGuess(comparison.on(key, null)));
+        Optional<JoinCounter> obvious = likely.obvious().map(key -> onGuess(comparison.withKey(key, null)));
         JoinCounter own = joiner(comparison, totals, false);
         if (obvious.orElse(own).mayBeIdentical() && Checksum.provesIdentical(session, own.rows(), totals)) {
             Differences none = new Differences(totals.onUniqueKey(0, 0, 0, comparison), Map.of(), false, null, null);
@@ -60,17 +62,17 @@ public final class RowCounter {
         return byJoin(own, scope)
                 .or(() -> obvious.flatMap(keyed -> byJoin(keyed, scope))
                         .or(() -> likely.sampled(totals.rows())
-                                .flatMap(key -> byJoin(onGuess(comparison.on(key, null)), scope)))
+                                .flatMap(key -> byJoin(onGuess(comparison.withKey(key, null)), scope)))
                         .flatMap(keyed -> keyed.withoutKey(comparison, totals)))
                 .orElseGet(() -> {
                     KeyedRows rows = new KeyedRows(comparison, false);
-                    return afterTally(rows, KeyHashes.take(session, rows, totals), scope, ExtraQuestions.NOBODY);
+                    return afterHashing(rows, KeyHashes.take(session, rows, totals), scope, ExtraQuestions.NONE);
                 });
     }
 
     /** The same rows on another key; empty if that repeats. */
-    public Optional<CountedRows> onUniqueKey(Comparison comparison, CountedRows first, ExtraQuestions passenger) {
-        if (!frugal) {
+    public Optional<CountedRows> onUniqueKey(Comparison comparison, CountedRows first, ExtraQuestions extraQuestions) {
+        if (!minimizesReads) {
             return byJoin(onGuess(comparison), first.scope());
         }
         Map<ComparedColumn, Sides> nulls = new HashMap<>();
@@ -82,7 +84,7 @@ public final class RowCounter {
         KeyedRows rows = new KeyedRows(comparison, false);
         RowCounts before = first.found().rows();
         AlignedCounter.Counted counted = new AlignedCounter(session, rows, first.totals(), null)
-                .count(before.differing() + before.modified(), passenger);
+                .count(before.differing() + before.modified(), extraQuestions);
         RowTotals totals =
                 new RowTotals(first.totals().rows(), counted.found().rows().nullKey(), nulls);
         return Optional.of(new CountedRows(
@@ -90,7 +92,7 @@ public final class RowCounter {
                 .filter(second -> !second.found().repeatedKeys());
     }
 
-    public CountedRows withSamples(CountedRows counted, ExtraQuestions passenger) {
+    public CountedRows withSamples(CountedRows counted, ExtraQuestions extraQuestions) {
         Comparison comparison = counted.rows().comparison();
         Differences found = counted.found();
         if (counted.samples() != null) {
@@ -99,9 +101,9 @@ public final class RowCounter {
         if (comparison.options().sampleRows() == 0 || found.rows().differing() == 0) {
             return counted.with(List.of());
         }
-        List<SampleRow> samples = frugal && comparison.columns().size() <= AlignedRows.MAX_WITH_MASKS
+        List<SampleRow> samples = minimizesReads && comparison.columns().size() <= AlignedRows.MAX_WITH_MASKS
                 ? new AlignedCounter(session, counted.rows(), counted.totals(), found)
-                        .count(found.rows().differing(), passenger)
+                        .count(found.rows().differing(), extraQuestions)
                         .samples()
                 : null;
         return counted.with(
@@ -125,12 +127,13 @@ public final class RowCounter {
                         .map(found -> new CountedRows(each.rows(), each.totals(), scope, found, null, true)));
     }
 
-    private CountedRows afterTally(KeyedRows rows, KeyHashes tally, @Nullable Scope scope, ExtraQuestions passenger) {
-        if (tally.settled()) {
-            return new CountedRows(rows, tally.totals(), scope, tally.found(), null, false);
+    private CountedRows afterHashing(
+            KeyedRows rows, KeyHashes hashes, @Nullable Scope scope, ExtraQuestions extraQuestions) {
+        if (hashes.settled()) {
+            return new CountedRows(rows, hashes.totals(), scope, hashes.found(), null, false);
         }
-        AlignedCounter.Counted counted =
-                new AlignedCounter(session, rows, tally.totals(), tally.found()).count(tally.suspects(), passenger);
-        return new CountedRows(counted.rows(), tally.totals(), scope, counted.found(), counted.samples(), false);
+        AlignedCounter.Counted counted = new AlignedCounter(session, rows, hashes.totals(), hashes.found())
+                .count(hashes.suspects(), extraQuestions);
+        return new CountedRows(counted.rows(), hashes.totals(), scope, counted.found(), counted.samples(), false);
     }
 }

@@ -32,7 +32,7 @@ final class RowLister {
 
     private static final int PARTS = 1024;
 
-    /** A result's row has its kind, side, place and changes before its values. */
+    /** The index of the first value in a result's row, after its kind, side, place and changes. */
     private static final int FIRST_VALUE = 4;
 
     private final Comparison comparison;
@@ -72,13 +72,13 @@ final class RowLister {
         List<String> values = sampleValues(aligned);
         List<String> inputs = new ArrayList<>(keys);
         IntStream.range(keys.size(), values.size()).forEach(i -> inputs.add("@v" + i));
-        Aggregation.Builder recipe = Aggregation.from(null, inputs).groupBy(keys);
+        Aggregation.Builder aggregation = Aggregation.from(null, inputs).groupBy(keys);
         List<String> cells = new ArrayList<>(Sql.each(keys, scan::count));
         for (String input : inputs.subList(keys.size(), inputs.size())) {
-            recipe.as(input + "_text", "MIN(" + input + ")");
+            aggregation.as(input + "_text", "MIN(" + input + ")");
             cells.add(input + "_text");
         }
-        Supplier<List<QueryBatch.Row>> answer = scan.ask(recipe.answer(Sql.ALWAYS, cells), sampled(), values);
+        Supplier<List<QueryBatch.Row>> answer = scan.ask(aggregation.answer(Sql.ALWAYS, cells), sampled(), values);
         return () -> inOrder(answer.get());
     }
 
@@ -101,7 +101,7 @@ final class RowLister {
         WithClause with = new WithClause(dialect);
         AlignedRows aligned = align(with, rows.within(found.where()), found);
         String differing = aligned.differing();
-        Consumer<QueryBatch.Row> joiner = joining(sink);
+        Consumer<QueryBatch.Row> joiner = pairingSides(sink);
         session.stream(
                 with.before("SELECT kind, side, 0, " + aligned.changes()
                         + Sql.join("", shown, column -> ", " + text(column))
@@ -111,9 +111,9 @@ final class RowLister {
     }
 
     private AlignedRows align(WithClause with, KeyedRows rows, Differences found) {
-        boolean loose = found.loose(comparison);
-        List<ComparedColumn> tested = loose ? comparison.varying() : found.changed(comparison);
-        return new AlignedRows(with, rows, new WantedColumns(tested, shown, List.of()), loose);
+        boolean lacksUniqueKey = found.lacksUniqueKey(comparison);
+        List<ComparedColumn> tested = lacksUniqueKey ? comparison.varying() : found.changed(comparison);
+        return new AlignedRows(with, rows, new WantedColumns(tested, shown, List.of()), lacksUniqueKey);
     }
 
     private String sampled() {
@@ -148,12 +148,15 @@ final class RowLister {
                 .sorted(Comparator.comparingLong((QueryBatch.Row row) -> row.count(0))
                         .thenComparingLong(row -> row.count(2))
                         .thenComparingLong(row -> row.count(1)))
-                .forEachOrdered(joining(samples::add));
+                .forEachOrdered(pairingSides(samples::add));
         return samples;
     }
 
-    /** Takes rows in which production's side of a modified row comes just before the PR's. */
-    private Consumer<QueryBatch.Row> joining(Consumer<SampleRow> sink) {
+    /**
+     * Turns a result's rows into {@link SampleRow}s. Production's side of a modified row must come just before the
+     * PR's.
+     */
+    private Consumer<QueryBatch.Row> pairingSides(Consumer<SampleRow> sink) {
         ChangeMask mask = comparison.mask();
         List<Cell> before = new ArrayList<>();
         return row -> {

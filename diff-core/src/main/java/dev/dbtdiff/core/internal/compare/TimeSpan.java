@@ -27,7 +27,7 @@ record TimeSpan(boolean shared, @Nullable String bounds, Sides rows) {
         String ends = DiffSide.union(side -> {
             String value = dialect.ordered(comparison.value(side, time), time.type());
             return "SELECT " + side.number + " AS side, COUNT(*) AS n, MIN(" + value + ") AS earliest, MAX(" + value
-                    + ") AS latest FROM " + comparison.unnarrowed(side);
+                    + ") AS latest FROM " + comparison.fromFiltered(side);
         });
         QueryBatch batch = new QueryBatch(dialect);
         List<String> cells = new ArrayList<>(Sql.each(

@@ -18,8 +18,9 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 
 /**
- * Opening a session wakes compute that has stopped, which takes up to several minutes. The driver sleeps and tries again
- * meanwhile, so it does that on another thread, while this one heeds the diff's time limit and its cancellation.
+ * Opening a session wakes compute that has stopped, which takes up to several minutes. The driver sleeps and tries
+ * again meanwhile, so it does that on another thread, while the caller's thread enforces the diff's time limit and its
+ * cancellation.
  */
 final class ColdStartConnections implements ConnectionSource {
     private final ConnectionSource driver;
@@ -51,7 +52,7 @@ final class ColdStartConnections implements ConnectionSource {
             if (failed.getCause() instanceof SQLException error) {
                 throw error;
             }
-            throw failed.getCause() instanceof RuntimeException failure ? failure : stillAsleep();
+            throw failed.getCause() instanceof RuntimeException failure ? failure : startTimedOut();
         } finally {
             if (opened.isCompletedExceptionally()) {
                 opening.cancel(true);
@@ -81,7 +82,7 @@ final class ColdStartConnections implements ConnectionSource {
         }
     }
 
-    private static DiffException stillAsleep() {
+    private static DiffException startTimedOut() {
         return new DiffException(
                 DiffException.Kind.TIMED_OUT,
                 "Databricks gave no session within the diff's time limit. A SQL warehouse or cluster that has stopped can"

@@ -87,12 +87,15 @@ public final class DatabricksAdapter implements Adapter {
                 .properties();
     }
 
-    /** It stops a statement whose client has died. The client's own limit comes first. */
+    /**
+     * The server's time limit in seconds, which stops a statement whose client has died. It is a little longer than the
+     * client's.
+     */
     private static int serverLimit(QueryControl control) {
         return (int) Math.min(control.timeout().toSeconds(), MAX_TIMEOUT_SECONDS - 2) + 2;
     }
 
-    /** With none of the characters that would end a tag or a comment. */
+    /** The query tags, without any character that would end a tag or a comment. */
     private static String tags(QueryControl control) {
         return "application:dbt-diff"
                 + Sql.join(
@@ -108,7 +111,7 @@ public final class DatabricksAdapter implements Adapter {
     @Override
     public void begin(Connection connection, QueryControl control) {}
 
-    /** A cluster heeds neither the session's tags nor its time limit. */
+    /** A cluster ignores the session's tags and time limit, so each statement carries its own. */
     @Override
     public String prepare(Statement statement, String sql, QueryControl control) throws SQLException {
         return labelled(statement, sql, control);

@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * What Databricks' metadata says of a side, and of the relations under it. Nothing here scans a table. Many relations
- * have no history, and a user may read a table only through a view, so a question that is refused is no error.
+ * have no history, and a user may read a table only through a view, so a refused metadata query is not an error.
  */
 final class DatabricksCatalog {
     private static final int HISTORY = 50;
@@ -25,10 +25,10 @@ final class DatabricksCatalog {
     private static final String EXCEPT = "Name this principal in the policy's EXCEPT clause";
 
     /** Databricks runs most of these by itself, just after a table is built. They change no row. */
-    private static final Pattern UPKEEP =
+    private static final Pattern MAINTENANCE =
             Pattern.compile("OPTIMIZE|VACUUM.*|REORG|CLUSTER BY|COMPUTE STATS|(UN)?SET TBLPROPERTIES|UPGRADE PROTOCOL");
 
-    /** A materialized view has several details about its refreshes. */
+    /** The details from DESCRIBE that change when the rows do. A materialized view has several about its refreshes. */
     private static final Pattern CHANGING =
             Pattern.compile("Created Time|Location|View Text|Table Properties|Statistics|.*Refresh.*");
 
@@ -37,7 +37,10 @@ final class DatabricksCatalog {
 
     private static final String PART = "(?:\\w++|`(?:[^`]|``)++`)";
 
-    /** An alias of the query's own has one part. The next line says whether it is a view. */
+    /**
+     * Matches a relation in a plan. Its name has two or three parts, where a query's own alias has one. The next line
+     * says whether it is a view.
+     */
     private static final Pattern IN_PLAN =
             Pattern.compile("SubqueryAlias (" + PART + "(?:\\." + PART + "){1,2})\\n(?=[ :+-]*+(View )?)");
 
@@ -68,7 +71,7 @@ final class DatabricksCatalog {
             boolean asked = source instanceof Source.Table && versions.isEmpty();
             String version = relation.view() || asked ? null : lastWrite(relation.name());
             if (version == null) {
-                version = changing(relation.name()).toString();
+                version = changingDetails(relation.name()).toString();
             }
             versions.put(relation.name(), version);
         }
@@ -76,7 +79,7 @@ final class DatabricksCatalog {
     }
 
     /** The details of a relation's entry that change with its rows. */
-    Map<String, String> changing(String name) throws SQLException {
+    Map<String, String> changingDetails(String name) throws SQLException {
         Map<String, String> details = entry(name).details();
         details.keySet().removeIf(CHANGING.asMatchPredicate().negate());
         return details;
@@ -145,7 +148,7 @@ final class DatabricksCatalog {
                 .map(function -> new Restriction("a row filter on " + table, null, EXEMPT));
     }
 
-    /** Empty where it is refused, or the source reads no table. */
+    /** The source's query plan. Empty if EXPLAIN is refused, or the source reads no table. */
     String plan(Source source) throws SQLException {
         String from = dialect.from(source);
         if (source instanceof Source.Query && !READS_A_TABLE.matcher(from).find()) {
@@ -161,7 +164,7 @@ final class DatabricksCatalog {
         return Objects.toString(plan, "");
     }
 
-    /** Outermost first, so a table or a view starts with itself. */
+    /** The relations in a plan, outermost first, so that a table or a view starts with itself. */
     private List<Relation> reads(Source source, String plan) {
         List<Relation> found = IN_PLAN.matcher(plan)
                 .results()
@@ -173,14 +176,17 @@ final class DatabricksCatalog {
                 : found;
     }
 
-    /** With its time, since a table that is dropped and made again starts at version 0. */
+    /**
+     * The version and time of a Delta table's last write. The time is needed because a table that is recreated starts
+     * again at version 0.
+     */
     @Nullable
     String lastWrite(String name) throws SQLException {
         String found = ask("DESCRIBE HISTORY " + name + " LIMIT " + HISTORY, results -> {
             String write = "";
             while (results.next()) {
                 write = results.getString("version") + " " + results.getString("timestamp");
-                if (!UPKEEP.matcher(results.getString("operation")).matches()) {
+                if (!MAINTENANCE.matcher(results.getString("operation")).matches()) {
                     break;
                 }
             }

@@ -7,8 +7,9 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The driver keeps no cause for a fault of the network, and wraps the server's words in a dump of its request or of the
- * response. So most is read from the message, once our own statement, which may hold any text, is out of it.
+ * Classifies errors mostly by their message, since the driver keeps no cause for a network fault. It also wraps the
+ * server's message in a dump of the request or the response. That dump is removed first, because it holds our own
+ * statement, which may contain any text.
  */
 final class DatabricksDiagnosis extends Diagnosis {
     private static final Pattern SERVER_SAID = Pattern.compile(
@@ -54,7 +55,7 @@ final class DatabricksDiagnosis extends Diagnosis {
         return super.unreachable(error) || (!fromServer(error) && says(error, NO_ROUTE));
     }
 
-    /** The driver gives 08S01 to the faults that it knows to pass. */
+    /** The driver gives SQLSTATE 08S01 to the faults that it knows to be transient. */
     @Override
     protected boolean hungUp(SQLException error) {
         return super.hungUp(error)
@@ -103,7 +104,10 @@ final class DatabricksDiagnosis extends Diagnosis {
                 : super.remedyForReading(error);
     }
 
-    /** A statement that ran and failed. Its words may quote a value, or tell of the server's own connections. */
+    /**
+     * Whether the statement ran and failed on the server. Such a message may quote a value or describe the server's own
+     * connections, so it says nothing about ours.
+     */
     private static boolean fromServer(SQLException error) {
         return SERVER_SAID.matcher(String.valueOf(error.getMessage())).find();
     }

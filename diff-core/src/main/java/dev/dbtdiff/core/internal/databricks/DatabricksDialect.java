@@ -94,7 +94,7 @@ final class DatabricksDialect implements Dialect {
         return ColumnType.of("DOUBLE", Family.FLOAT);
     }
 
-    /** No wider than it must be, which leaves arithmetic room to stay exact. */
+    /** A common decimal type is no wider than it must be, which leaves arithmetic room to stay exact. */
     @Override
     public ColumnType common(ColumnType a, ColumnType b) {
         if (a.is(Family.EXACT) && b.is(Family.EXACT)) {
@@ -170,15 +170,16 @@ final class DatabricksDialect implements Dialect {
         return "'" + text.replace("\\", "\\\\").replace("'", "\\'").replace("${", "$\\{") + "'";
     }
 
-    /** XXHASH64 passes over a NULL, so that a value could move into a NULL neighbour unseen. */
+    /** XXHASH64 skips NULLs, so (1, NULL) and (NULL, 1) would hash alike. Each operand therefore gets a NULL flag. */
     @Override
     public String hash(List<Operand> operands) {
         return "XXHASH64(" + Sql.list(operands, operand -> "ISNULL(" + operand.sql() + "), " + operand.sql()) + ")";
     }
 
     /**
-     * Decimals grow by themselves. One of 38 digits gives up the first, since a difference would lose the last; a value
-     * that needs it is then an error.
+     * Spark widens a decimal result by itself, up to 38 digits. A type that already has 38, with more than 6 decimals,
+     * gives up one integer digit here, or else a difference would lose its last decimal. A value that needs that digit
+     * is then an error.
      */
     @Override
     public String widen(String value, ColumnType type) {

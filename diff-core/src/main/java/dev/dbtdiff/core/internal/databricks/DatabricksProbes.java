@@ -63,7 +63,8 @@ final class DatabricksProbes {
             String table = new DatabricksDialect().from(anyTable(session, "tables WHERE table_type = '" + type + "'"));
             DatabricksCatalog catalog = new DatabricksCatalog(session);
             return catalog.lastWrite(table) != null
-                            || catalog.changing(table).keySet().stream().anyMatch(label -> label.contains("Refresh"))
+                            || catalog.changingDetails(table).keySet().stream()
+                                    .anyMatch(label -> label.contains("Refresh"))
                     ? Optional.empty()
                     : Optional.of(table + " shows no history and no refresh, so one during a diff could go unseen");
         });

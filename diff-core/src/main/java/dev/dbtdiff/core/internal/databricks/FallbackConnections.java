@@ -65,7 +65,10 @@ final class FallbackConnections implements ConnectionSource {
         }
     }
 
-    /** A workspace may take the tags with the session, and refuse each statement. The diff will meet any other error itself. */
+    /**
+     * Tries one statement, since a workspace may accept the tags when the session opens and then refuse every
+     * statement. Any other error is left for the diff to meet.
+     */
     private void requireTags(Connection connection, QueryControl control) throws SQLException {
         try (Statement statement = connection.createStatement()) {
             statement.execute(DatabricksAdapter.labelled(statement, "SELECT 1", control));

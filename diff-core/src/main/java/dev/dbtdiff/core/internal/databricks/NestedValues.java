@@ -7,7 +7,7 @@ import java.util.regex.Pattern;
 
 /**
  * Writes a nested value as JSON that is the same exactly when the values are. Spark can neither compare nor hash a MAP
- * or a VARIANT, and its hash of an ARRAY or a STRUCT is blind to NULLs and borders.
+ * or a VARIANT, and its hash of an ARRAY or a STRUCT ignores NULLs and where one element ends.
  */
 final class NestedValues {
     /** Left alone, TO_JSON drops NULL fields, keeps only milliseconds and writes in the session's zone. */
@@ -15,13 +15,13 @@ final class NestedValues {
             + " 'timestampFormat', 'yyyy-MM-dd HH:mm:ss.SSSSSSXXX', 'timestampNTZFormat', 'yyyy-MM-dd HH:mm:ss.SSSSSS')";
 
     /** The types that TO_JSON does not write in one way for each value. */
-    private static final Pattern UNSETTLED = Pattern.compile("\\b(map|variant|float|double|geography|geometry)\\b");
+    private static final Pattern NOT_CANONICAL = Pattern.compile("\\b(map|variant|float|double|geography|geometry)\\b");
 
     private NestedValues() {}
 
     /** @param type as DESCRIBE gives it */
     static String json(String value, String type) {
-        return toJson(type.equals("variant") ? value : settled(value, type, 0));
+        return toJson(type.equals("variant") ? value : canonical(value, type, 0));
     }
 
     /** For a type that is not nested, and has no family of its own. */
@@ -37,14 +37,14 @@ final class NestedValues {
     }
 
     /** A type that cannot be taken apart stays as it is, so at worst equal values count as changed. */
-    private static String settled(String value, String type, int depth) {
-        if (!UNSETTLED.matcher(type).find()) {
+    private static String canonical(String value, String type, int depth) {
+        if (!NOT_CANONICAL.matcher(type).find()) {
             return value;
         }
         String item = "dbt_diff_item" + depth;
         String inner = type.endsWith(">") ? type.substring(type.indexOf('<') + 1, type.length() - 1) : "";
         return switch (type.split("[(<]", 2)[0]) {
-            case "array" -> "TRANSFORM(" + value + ", " + item + " -> " + settled(item, inner, depth + 1) + ")";
+            case "array" -> "TRANSFORM(" + value + ", " + item + " -> " + canonical(item, inner, depth + 1) + ")";
             case "map" -> map(value, split(inner, ','), item, depth + 1);
             case "struct" -> struct(value, fields(inner), depth);
             // As a string, so that JSON's null is not SQL's.
@@ -62,8 +62,8 @@ final class NestedValues {
         }
         String entries = "TRANSFORM(ARRAY_SORT(MAP_ENTRIES(" + value + "), (l, r) -> CASE WHEN l.key < r.key THEN -1"
                 + " WHEN l.key > r.key THEN 1 ELSE 0 END), " + item + " -> NAMED_STRUCT('key', "
-                + settled(item + ".key", types.get(0), depth) + ", 'value', "
-                + settled(item + ".value", types.get(1), depth) + "))";
+                + canonical(item + ".key", types.get(0), depth) + ", 'value', "
+                + canonical(item + ".value", types.get(1), depth) + "))";
         return types.get(0).equals("string") ? "MAP_FROM_ENTRIES(" + entries + ")" : entries;
     }
 
@@ -75,12 +75,15 @@ final class NestedValues {
         }
         String members = Sql.list(fields, field -> {
             String member = value + "." + new DatabricksDialect().quote(field.name());
-            return DatabricksDialect.string(field.name()) + ", " + settled(member, field.type(), depth);
+            return DatabricksDialect.string(field.name()) + ", " + canonical(member, field.type(), depth);
         });
         return "IF(" + value + " IS NULL, NULL, NAMED_STRUCT(" + members + "))";
     }
 
-    /** Empty if they cannot be told apart: their names come without quotes, and may hold anything or repeat. */
+    /**
+     * A struct's fields. Empty if they cannot be told apart, since their names come without quotes, and may hold
+     * anything or repeat.
+     */
     private static List<Field> fields(String list) {
         List<Field> fields = new ArrayList<>();
         for (String definition : split(list, ',')) {
@@ -93,7 +96,7 @@ final class NestedValues {
         return fields;
     }
 
-    /** At each separator that is outside brackets. Empty if the brackets do not pair up. */
+    /** Splits at each separator that is outside brackets. Empty if the brackets do not pair up. */
     private static List<String> split(String text, char separator) {
         List<String> parts = new ArrayList<>();
         int open = 0;

@@ -23,7 +23,7 @@ final class SessionSettings {
 
     private SessionSettings() {}
 
-    /** As connection properties. The driver passes on only those that a SQL warehouse knows. */
+    /** The settings as connection properties. The driver passes on only those that a SQL warehouse knows. */
     static Map<String, String> parameters(Map<String, String> properties) {
         Map<String, String> parameters = new TreeMap<>();
         given(properties)
@@ -32,7 +32,10 @@ final class SessionSettings {
         return parameters;
     }
 
-    /** ANSI mode comes last, and so wins. Without it, a cast that overflows gives NULL, and two values look alike. */
+    /**
+     * The SET statements for a new session. ANSI mode comes last, and so wins. Without it, a cast that overflows gives
+     * NULL, and two values look alike.
+     */
     static List<String> statements(String url, Map<String, String> properties) {
         Map<String, String> byName = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
         byName.putAll(properties);

@@ -25,13 +25,16 @@ import org.jspecify.annotations.Nullable;
 
 /** Counts the rows again on another key, where there is none or the declared one was merely renumbered. */
 final class AlternateKeyDiff {
-    /** Text seldom lands on another row's value by chance, so an account that rests on it may be a little longer. */
+    /**
+     * Text seldom matches another row's value by chance, so a key with text wins even if this many times as many cells
+     * differ.
+     */
     private static final double TEXT_ALLOWANCE = 1.2;
 
     private static final Pattern RANK_NAME =
             Pattern.compile("(?i)(.*_)?(rank\\w*|position|pos|place|nth|seq\\w*|rn|row_?num\\w*|index|idx)(_.*)?");
 
-    /** The rows on another key, with what has been found out about them on the way. */
+    /** The rows counted on another key, with the explanation that was begun in the same statement. */
     record Recount(CountedRows counted, Explanation explanation) {}
 
     private final Session session;
@@ -66,7 +69,7 @@ final class AlternateKeyDiff {
                 found -> count(found.key(), null));
     }
 
-    /** A likely key needs no rivals if it pairs most of the rows that differ. */
+    /** Counts on a likely key, and accepts it without trying others if it pairs most of the rows that differ. */
     private Optional<Recount> ifConvincing(List<ComparedColumn> key) {
         return count(key, null).filter(second -> {
             RowCounts keyed = second.counted().found().rows();
@@ -76,16 +79,18 @@ final class AlternateKeyDiff {
     }
 
     /** The column of the key that may be a row number, if there is one. */
-    Optional<ComparedColumn> counter() {
+    Optional<ComparedColumn> rowNumberColumn() {
         return comparison.key().stream()
                 .filter(column -> isInteger(column) && !comparison.sampled() && !first.repeatedKeys())
                 .reduce((earlier, later) -> later);
     }
 
     /**
-     * A renumbering leaves values on both sides but under other numbers. Most changes do not, and cost no search.
+     * Counts on another key if the declared one seems to be a row number that was assigned anew. The sign of that is a
+     * changed column whose old values are still in the PR, but under other numbers. Without that sign, no key is
+     * searched for.
      *
-     * @param movable the changed columns that it could have moved
+     * @param movable the changed columns whose values a renumbering could have moved
      */
     Optional<Recount> renumbered(ComparedColumn number, Map<ComparedColumn, ColumnValues> movable) {
         long paired = rows.modified() + rows.unchanged();
@@ -101,19 +106,20 @@ final class AlternateKeyDiff {
         if (!suspect || !(otherNumbers || hasNoGaps(number))) {
             return Optional.empty();
         }
-        Function<List<ComparedColumn>, Optional<Recount>> ifPlainer = key -> count(key, number)
-                .filter(second -> isPlainer(key, second.counted().found()));
+        Function<List<ComparedColumn>, Optional<Recount>> ifSimpler = key -> count(key, number)
+                .filter(second -> isSimpler(key, second.counted().found()));
         return search.find(
                 counted.totals().rows(),
                 column -> !column.equals(number) && (changed(column) == 0 || moving.containsKey(column)),
                 key -> paired == 0 || key.stream().anyMatch(moving::containsKey),
-                key -> ifPlainer.apply(key).filter(this::pairsAsMany),
-                found -> ifPlainer.apply(found.key()));
+                key -> ifSimpler.apply(key).filter(this::pairsAsMany),
+                found -> ifSimpler.apply(found.key()));
     }
 
     /**
-     * A new key is made of the moving columns, perhaps with unchanged ones. Since some of those may be worked out from the
-     * number, the rest of the declared key is also tried alone.
+     * Whether the changed values moved together with their rows. A new key would be made of the moving columns, perhaps
+     * with unchanged ones. Some unchanged columns may be computed from the row number, so the rest of the declared key
+     * is also tried alone.
      */
     private boolean rowsMoved(ComparedColumn number, Map<ComparedColumn, ColumnValues> moving) {
         double combinations = moving.values().stream()
@@ -138,7 +144,10 @@ final class AlternateKeyDiff {
         return keyed.added() + keyed.removed() <= rows.added() + rows.removed();
     }
 
-    /** Where both sides have the same numbers, and with gaps, they are real ids and their rows have been mixed up. */
+    /**
+     * Whether the PR's numbers are consecutive. Numbers that have gaps and are the same on both sides are real ids,
+     * whose rows have been mixed up.
+     */
     private boolean hasNoGaps(ComparedColumn number) {
         Dialect dialect = comparison.dialect();
         String value = dialect.widen(comparison.value(DiffSide.PR, number), number.type());
@@ -151,14 +160,14 @@ final class AlternateKeyDiff {
     }
 
     private Optional<Recount> count(List<ComparedColumn> key, @Nullable ComparedColumn dropped) {
-        Comparison keyed = comparison.on(key, dropped);
-        Explanation explanation = new Explanation(session, keyed, counter.frugal());
-        return counter.onUniqueKey(keyed, counted, explanation.passenger())
+        Comparison keyed = comparison.withKey(key, dropped);
+        Explanation explanation = new Explanation(session, keyed, counter.minimizesReads());
+        return counter.onUniqueKey(keyed, counted, explanation.extraQuestions())
                 .map(second -> new Recount(second, explanation));
     }
 
     /** Whether fewer cells differ on the found key, counting each row that has a new number as one. */
-    private boolean isPlainer(List<ComparedColumn> key, Differences second) {
+    private boolean isSimpler(List<ComparedColumn> key, Differences second) {
         long keptTheirNumber = rows.modified()
                 + rows.unchanged()
                 - key.stream().mapToLong(this::changed).max().orElse(0);
@@ -169,15 +178,15 @@ final class AlternateKeyDiff {
                         column -> column.type().is(Family.TEXT) || column.type().is(Family.OTHER))) {
             return after <= before * TEXT_ALLOWANCE;
         }
-        // When two integers trade places, only their names tell which one is the row's own.
-        ComparedColumn rival = key.get(key.size() - 1);
-        boolean winsATie = !isInteger(rival)
-                || KeySearch.namedLikeAKey(rival)
+        // If two integer columns fit equally well, only their names tell which is the id and which a rank.
+        ComparedColumn lastColumn = key.get(key.size() - 1);
+        boolean winsATie = !isInteger(lastColumn)
+                || KeySearch.namedLikeAKey(lastColumn)
                 || second.rows().modified() == 0;
         return after < before
                 || (after == before
                         && winsATie
-                        && !RANK_NAME.matcher(rival.name()).matches());
+                        && !RANK_NAME.matcher(lastColumn.name()).matches());
     }
 
     private long cells(Differences result) {

@@ -15,26 +15,26 @@ import java.util.function.BiFunction;
  *
  * @param amount the factor, the shift (in microseconds for a time), or the decimal places
  * @param slack how far a new value may lie from the rule's, because it was rounded
- * @param noise the same as a share of the values, because they are floating-point
- * @param witnesses how many different old values were seen to follow the rule
+ * @param noise a further allowance, as a share of the values, because they are floating-point
+ * @param distinctValues how many different old values were seen to follow the rule
  */
-record ChangeRule(Kind kind, boolean time, BigDecimal amount, BigDecimal slack, BigDecimal noise, int witnesses) {
+record ChangeRule(Kind kind, boolean time, BigDecimal amount, BigDecimal slack, BigDecimal noise, int distinctValues) {
     /** Products of numbers with more decimals than this may not fit a decimal type. */
     private static final int MAX_EXACT_SCALE = 18;
 
-    /** They overlap, since a rounded value was either rounded down or up. Of two that cover as much, the earlier is plainer. */
+    /** The kinds of rounding, which overlap. Of two that cover as many rows, the earlier one is preferred. */
     static final List<Kind> ROUNDINGS = List.of(Kind.ROUNDED, Kind.TRUNCATED, Kind.ROUNDED_UP);
 
     /** This rule and those that are too like it for a few changes to tell them apart. */
-    List<ChangeRule> withRivals() {
+    List<ChangeRule> withAlternatives() {
         return ROUNDINGS.contains(kind)
                 ? ROUNDINGS.stream()
-                        .map(rival -> new ChangeRule(rival, time, amount, slack, noise, witnesses))
+                        .map(rival -> new ChangeRule(rival, time, amount, slack, noise, distinctValues))
                         .toList()
                 : List.of(this);
     }
 
-    /** Two guesses of one rule are equal in this form, however many values each was made from. */
+    /** This rule without its count of values, so that two guesses of one rule are equal. */
     ChangeRule asTest() {
         return new ChangeRule(kind, time, amount, slack, noise, 0);
     }

@@ -35,8 +35,10 @@ record ColumnValues(ColumnStats production, ColumnStats pr, long shared) {
     private static final int FEW_VALUES = 12;
     private static final int HASHES = 1 << 30;
 
-    /** Values that are thinned out are added up in this many heaps, so that a few rare ones still have one each. */
-    private static final int HEAPS = 1 << 14;
+    /**
+     * Values that the sampling drops are pooled into this many groups, so that a few rare ones still get a group each.
+     */
+    private static final int POOLS = 1 << 14;
 
     /** The last digits of a floating-point sum depend on the order of the rows. */
     private static final MathContext SHOWN_DIGITS = new MathContext(12);
@@ -53,14 +55,14 @@ record ColumnValues(ColumnStats production, ColumnStats pr, long shared) {
         }
     }
 
-    static Supplier<ColumnValues> describe(Rows rows, CarriedColumn column, WeightedSampling thinning) {
+    static Supplier<ColumnValues> describe(Rows rows, CarriedColumn column, WeightedSampling sampling) {
         boolean numbers = column.type().isNumber() && !column.column().masked();
-        return new Question(rows, column, thinning, FEW_VALUES, numbers).ask();
+        return new Question(rows, column, sampling, FEW_VALUES, numbers).ask();
     }
 
     /** Leaves out the sums and the like, and lists the values if there are at most {@code limit}. */
-    static Supplier<ColumnValues> count(Rows rows, CarriedColumn column, WeightedSampling thinning, int limit) {
-        return new Question(rows, column, thinning, limit, false).ask();
+    static Supplier<ColumnValues> count(Rows rows, CarriedColumn column, WeightedSampling sampling, int limit) {
+        return new Question(rows, column, sampling, limit, false).ask();
     }
 
     private static final class Question {
@@ -69,17 +71,17 @@ record ColumnValues(ColumnStats production, ColumnStats pr, long shared) {
         private final SharedScan scan;
         private final CarriedColumn column;
         private final Dialect dialect;
-        private final WeightedSampling thinning;
+        private final WeightedSampling sampling;
         private final int few;
         private final boolean numbers;
         private final Map<String, String> cells = new LinkedHashMap<>();
 
-        Question(Rows all, CarriedColumn column, WeightedSampling thinning, int few, boolean numbers) {
+        Question(Rows all, CarriedColumn column, WeightedSampling sampling, int few, boolean numbers) {
             this.all = all;
             this.scan = all.scan();
             this.column = column;
             this.dialect = column.dialect();
-            this.thinning = thinning;
+            this.sampling = sampling;
             this.few = column.column().masked() ? 0 : few;
             this.numbers = numbers;
         }
@@ -89,7 +91,7 @@ record ColumnValues(ColumnStats production, ColumnStats pr, long shared) {
             if (column.isText()) {
                 values.add(column.name());
             }
-            Supplier<List<QueryBatch.Row>> answer = scan.ask(recipe(), Sql.ALWAYS, values);
+            Supplier<List<QueryBatch.Row>> answer = scan.ask(aggregation(), Sql.ALWAYS, values);
             return () -> {
                 List<QueryBatch.Row> rows = answer.get();
                 return new ColumnValues(
@@ -97,9 +99,12 @@ record ColumnValues(ColumnStats production, ColumnStats pr, long shared) {
             };
         }
 
-        /** Each row has the totals, and one value: the first, one of few, or one in the middle. */
-        private Aggregation recipe() {
-            Aggregation.Builder recipe = Aggregation.from(
+        /**
+         * Each row of the answer has the column's totals and one value: the first, each of a few distinct ones, or one
+         * at the median.
+         */
+        private Aggregation aggregation() {
+            Aggregation.Builder aggregation = Aggregation.from(
                             column.column().type(),
                             column.isText()
                                     ? List.of("@in0", "@in1", "@key", "@text")
@@ -109,21 +114,21 @@ record ColumnValues(ColumnStats production, ColumnStats pr, long shared) {
                     .as("@n1", "SUM(@in1)");
             String value = column.isText() ? "@value" : dialect.ordered("@key", column.type());
             if (column.isText()) {
-                recipe.as(value, "MIN(@text)");
+                aggregation.as(value, "MIN(@text)");
             }
             Map<String, Part> parts = parts(value);
-            if (thinning.thins()) {
-                heap(recipe, value, parts);
+            if (sampling.dropsValues()) {
+                poolDroppedValues(aggregation, value, parts);
             }
-            Function<String, String> own = name -> thinning.thins()
+            Function<String, String> own = name -> sampling.dropsValues()
                     ? "@" + name
                     : Objects.requireNonNull(parts.get(name)).sql();
             String shown = own.apply("one");
             String order = " OVER (PARTITION BY " + Aggregation.QUESTION + " ORDER BY " + shown;
-            recipe.compute().as("@place", "ROW_NUMBER()" + order + ")");
+            aggregation.compute().as("@place", "ROW_NUMBER()" + order + ")");
             parts.forEach((name, part) -> {
                 if (!name.equals("one")) {
-                    recipe.as(
+                    aggregation.as(
                             "@all_" + name, part.aggregate() + "(" + own.apply(name) + ")" + Aggregation.OVER_QUESTION);
                     cells.put(name, dialect.text("@all_" + name, part.type()));
                 }
@@ -139,7 +144,7 @@ record ColumnValues(ColumnStats production, ColumnStats pr, long shared) {
                 cells.put("listed" + side, "CASE WHEN " + listed + " THEN " + scan.count(rows) + " END");
                 if (numbers) {
                     String weight = own.apply("weight" + side);
-                    recipe.as("@up_to" + side, "SUM(" + weight + ")" + order + " ROWS UNBOUNDED PRECEDING)");
+                    aggregation.as("@up_to" + side, "SUM(" + weight + ")" + order + " ROWS UNBOUNDED PRECEDING)");
                     String middle = "(" + weight + " > 0 AND @all_weight" + side + " BETWEEN 2 * (@up_to" + side + " - "
                             + weight + ") AND 2 * @up_to" + side + ")";
                     keep.add(middle);
@@ -152,7 +157,7 @@ record ColumnValues(ColumnStats production, ColumnStats pr, long shared) {
                         "CASE WHEN " + Sql.any(keep.subList(1, keep.size())) + " THEN " + column.shortText(shown)
                                 + " END");
             }
-            return recipe.answer(Sql.any(keep), List.copyOf(cells.values()));
+            return aggregation.answer(Sql.any(keep), List.copyOf(cells.values()));
         }
 
         /** What one value adds to a figure, and how such parts are put together. */
@@ -177,7 +182,7 @@ record ColumnValues(ColumnStats production, ColumnStats pr, long shared) {
                     parts.put("max" + side, new Part("MAX", when + value + " END", type));
                     parts.put("sum" + side, new Part("SUM", when + wide + " * " + n + " END", type));
                     count.accept("weight" + side, when + weight(n) + " ELSE 0 END");
-                    if (thinning.thins()) {
+                    if (sampling.dropsValues()) {
                         count.accept("dropped" + side, when + Sql.flag("@heap IS NOT NULL") + " ELSE 0 END");
                     }
                 }
@@ -185,28 +190,32 @@ record ColumnValues(ColumnStats production, ColumnStats pr, long shared) {
             return parts;
         }
 
-        /** The rows that a value stands for in finding the middle. One that is kept by chance stands for others too. */
+        /**
+         * A value's weight in finding the median. A rare value that the sampling kept also stands for those that it
+         * dropped.
+         */
         private String weight(String n) {
             String both = "GREATEST(@n0, @n1)";
-            return thinning.thins()
-                    ? "CASE WHEN @heap IS NOT NULL THEN 0 WHEN " + both + " >= " + thinning.step() + " THEN " + n
-                            + " ELSE " + Sql.cast("FLOOR(" + n + " * " + thinning.step() + " / " + both + ")", "BIGINT")
+            return sampling.dropsValues()
+                    ? "CASE WHEN @heap IS NOT NULL THEN 0 WHEN " + both + " >= " + sampling.step() + " THEN " + n
+                            + " ELSE " + Sql.cast("FLOOR(" + n + " * " + sampling.step() + " / " + both + ")", "BIGINT")
                             + " END"
                     : n;
         }
 
-        private void heap(Aggregation.Builder recipe, String value, Map<String, Part> parts) {
+        private void poolDroppedValues(Aggregation.Builder aggregation, String value, Map<String, Part> parts) {
             String hash = dialect.bucket(
                     List.of(new Operand(dialect.comparable(value, column.type()), column.type())), HASHES);
-            recipe.compute()
+            aggregation
+                    .compute()
                     .as(
                             "@heap",
-                            "CASE WHEN " + value + " IS NOT NULL AND NOT (" + thinning.keeps(hash, "GREATEST(@n0, @n1)")
-                                    + ") THEN MOD(" + hash + ", " + HEAPS + ") END")
+                            "CASE WHEN " + value + " IS NOT NULL AND NOT (" + sampling.keeps(hash, "GREATEST(@n0, @n1)")
+                                    + ") THEN MOD(" + hash + ", " + POOLS + ") END")
                     .compute()
                     .as("@kept", "CASE WHEN @heap IS NULL THEN @key END")
                     .groupBy(List.of("@heap", "@kept"));
-            parts.forEach((name, part) -> recipe.as("@" + name, part.aggregate() + "(" + part.sql() + ")"));
+            parts.forEach((name, part) -> aggregation.as("@" + name, part.aggregate() + "(" + part.sql() + ")"));
         }
 
         private ColumnStats stats(List<QueryBatch.Row> rows, int side) {
@@ -261,7 +270,7 @@ record ColumnValues(ColumnStats production, ColumnStats pr, long shared) {
         }
     }
 
-    /** Of one or two numbers; or the one that is infinite or NaN. */
+    /** The mean of one or two numbers, or the first of them that is infinite or NaN. */
     private static String mean(List<String> texts) {
         BigDecimal sum = BigDecimal.ZERO;
         for (String text : texts) {

@@ -18,7 +18,10 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Has the rows counted, and then adds whatever the options ask for. A failure after the counts costs only the rest. */
+/**
+ * Counts the rows, then adds whatever explanation the options ask for. A failure after the counts loses only the
+ * explanation.
+ */
 public final class Explainer {
 
     private final Session session;
@@ -35,16 +38,17 @@ public final class Explainer {
 
     public TableDiff diff(Comparison comparison) {
         DiffOptions options = comparison.options();
-        Explanation explanation = new Explanation(session, comparison, counter.frugal());
-        KeySearch search = new KeySearch(session, comparison, counter.frugal());
+        Explanation explanation = new Explanation(session, comparison, counter.minimizesReads());
+        KeySearch search = new KeySearch(session, comparison, counter.minimizesReads());
         // A sample is picked by the key, so on another key it would be other rows.
-        boolean mayLook = (options.explain() || options.findKey()) && !comparison.sampled();
-        CountedRows counted = counter.count(comparison, explanation.passenger(), mayLook ? search : KeyGuesses.NONE);
-        AlternateKeyDiff look = new AlternateKeyDiff(session, counter, counted, search);
-        if (mayLook && look.lacksAKey()) {
-            return lookForAKey(counted, explanation, look);
+        boolean mayRekey = (options.explain() || options.findKey()) && !comparison.sampled();
+        CountedRows counted =
+                counter.count(comparison, explanation.extraQuestions(), mayRekey ? search : KeyGuesses.NONE);
+        AlternateKeyDiff alternate = new AlternateKeyDiff(session, counter, counted, search);
+        if (mayRekey && alternate.lacksAKey()) {
+            return lookForAKey(counted, explanation, alternate);
         }
-        CountedRows sampled = counter.withSamples(counted, explanation.passenger());
+        CountedRows sampled = counter.withSamples(counted, explanation.extraQuestions());
         long explaining = System.nanoTime();
         TableDiff plain = sampled.describe(new Timing(millis(start, explaining), 0, session.queries()));
         if (plain.identical() || !options.explain()) {
@@ -52,8 +56,10 @@ public final class Explainer {
         }
         Optional<Rekeyed> rekeyed = attempt(() -> {
             explanation.find(sampled);
-            return look.counter()
-                    .flatMap(number -> look.renumbered(number, explanation.movable(counted.found()))
+            return alternate
+                    .rowNumberColumn()
+                    .flatMap(number -> alternate
+                            .renumbered(number, explanation.movable(counted.found()))
                             .map(second -> new Rekeyed(explained(second, explaining), number.name())));
         });
         if (rekeyed.isPresent()) {
@@ -62,12 +68,15 @@ public final class Explainer {
         return explanation.addTo(sampled, timing(start, explaining), failure, rekeyed.orElse(null));
     }
 
-    /** A key's samples and segment serve for the rows without it, which spares a read. */
-    private TableDiff lookForAKey(CountedRows counted, Explanation explanation, AlternateKeyDiff look) {
+    /**
+     * Diffs rows that declare no key. If a key is found, its samples and segment are reused for the keyless diff, which
+     * saves a read.
+     */
+    private TableDiff lookForAKey(CountedRows counted, Explanation explanation, AlternateKeyDiff alternate) {
         DiffOptions options = counted.comparison().options();
         long explaining = System.nanoTime();
         Optional<TableDiff> keyed = attempt(() ->
-                look.withoutAKey().map(second -> explained(second, options.findKey() ? start : explaining)));
+                alternate.withoutAKey().map(second -> explained(second, options.findKey() ? start : explaining)));
         if (keyed.isPresent() && options.findKey()) {
             return keyed.get();
         }
@@ -78,7 +87,7 @@ public final class Explainer {
                     : counted.with(unpaired(keyed.get().samples(), options.sampleRows()));
             explanation.adopt(keyed.get().segment(), counted.found().rows().differing());
         } else {
-            sampled = attempt(() -> Optional.of(counter.withSamples(counted, explanation.passenger())))
+            sampled = attempt(() -> Optional.of(counter.withSamples(counted, explanation.extraQuestions())))
                     .orElse(counted);
             if (options.explain() && failure == null) {
                 attempt(() -> {
@@ -94,10 +103,10 @@ public final class Explainer {
                 keyed.map(diff -> new Rekeyed(diff, null)).orElse(null));
     }
 
-    /** The diff on a key that was found, which needs no further look. */
+    /** The explained diff on a key that was found. No further key is searched for. */
     private TableDiff explained(AlternateKeyDiff.Recount second, long since) {
         CountedRows sampled =
-                counter.withSamples(second.counted(), second.explanation().passenger());
+                counter.withSamples(second.counted(), second.explanation().extraQuestions());
         long explaining = System.nanoTime();
         if (sampled.comparison().options().explain()) {
             attempt(() -> {

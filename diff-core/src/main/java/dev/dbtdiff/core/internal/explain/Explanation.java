@@ -36,8 +36,8 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What happened to the rows on one key. It asks about the differing rows, and then about all rows, and what it has found
- * survives a failure. Where reads are the cost, each of those takes at most one.
+ * Explains the differences on one key, by asking first about the differing rows and then about all rows. Where reads
+ * are the cost, each of those takes at most one read. What it has found so far survives a failure.
  */
 final class Explanation implements ExtraQuestions {
 
@@ -51,7 +51,7 @@ final class Explanation implements ExtraQuestions {
 
     private final Session session;
     private final Comparison comparison;
-    private final boolean frugal;
+    private final boolean minimizesReads;
     private final Map<ComparedColumn, Supplier<ValueChanges>> asked = new HashMap<>();
     private Supplier<SharedValues> askedShared = () -> SharedValues.NONE;
     private boolean answered;
@@ -62,19 +62,19 @@ final class Explanation implements ExtraQuestions {
     private List<SchemaDiff.Renamed> renamed = List.of();
     private SegmentFinder.Found segments = new SegmentFinder.Found(null, null);
 
-    Explanation(Session session, Comparison comparison, boolean frugal) {
+    Explanation(Session session, Comparison comparison, boolean minimizesReads) {
         this.session = session;
         this.comparison = comparison;
-        this.frugal = frugal;
+        this.minimizesReads = minimizesReads;
     }
 
-    /** Itself, if there is to be an explanation and a read is worth saving. */
-    ExtraQuestions passenger() {
-        return frugal && comparison.options().explain() ? this : NOBODY;
+    /** This explanation's first questions, if one is wanted and saving a read matters. */
+    ExtraQuestions extraQuestions() {
+        return minimizesReads && comparison.options().explain() ? this : ExtraQuestions.NONE;
     }
 
     @Override
-    public void board(SharedScan differing) {
+    public void ask(SharedScan differing) {
         if (!comparison.key().isEmpty()) {
             comparison
                     .nonKey()
@@ -88,7 +88,7 @@ final class Explanation implements ExtraQuestions {
     }
 
     @Override
-    public void arrive() {
+    public void onAnswered() {
         answered = true;
     }
 
@@ -115,7 +115,7 @@ final class Explanation implements ExtraQuestions {
                 guesses.put(column, rules);
             }
         }
-        if (!frugal && !guesses.isEmpty()) {
+        if (!minimizesReads && !guesses.isEmpty()) {
             QueryBatch batch = new QueryBatch(comparison.dialect());
             String differing = counted.differing(batch.with(), List.of(), List.copyOf(guesses.keySet()));
             var rules = RuleCounts.ask(scans(batch, differing), comparison, guesses, MODIFIED);
@@ -130,21 +130,26 @@ final class Explanation implements ExtraQuestions {
         patterns.put(column, Patterns.of(Objects.requireNonNull(changes.get(column)), rules));
     }
 
-    /** Gives the counts of any rules that it could guess beforehand. */
+    /**
+     * Asks about the differing rows. Returns the row counts of any rules that could be guessed beforehand from the
+     * samples.
+     */
     private Map<ComparedColumn, Map<ChangeRule, Long>> askDiffering(
             CountedRows counted, List<ComparedColumn> explained, List<ComparedColumn> candidates) {
         RowLocations where = counted.found().where();
         List<ComparedColumn> ruled =
                 explained.stream().filter(RuleGuesser::appliesTo).toList();
-        Map<ComparedColumn, List<ChangeRule>> guesses = frugal || ruled.isEmpty() || (where != null && !where.direct())
+        Map<ComparedColumn, List<ChangeRule>> guesses = minimizesReads
+                        || ruled.isEmpty()
+                        || (where != null && !where.direct())
                 ? Map.of()
-                : counted.few().map(few -> guessFrom(few, ruled)).orElse(Map.of());
+                : counted.sampledOnly().map(few -> guessFrom(few, ruled)).orElse(Map.of());
         QueryBatch batch = new QueryBatch(comparison.dialect());
         Supplier<SharedScan> scans = scans(batch, counted.differing(batch.with(), candidates, explained));
         for (ComparedColumn column : explained) {
-            WeightedSampling thinning =
+            WeightedSampling sampling =
                     WeightedSampling.of(counted.found().of(column).changed());
-            asked.put(column, ValueChanges.ask(scans.get(), comparison, column, thinning));
+            asked.put(column, ValueChanges.ask(scans.get(), comparison, column, sampling));
         }
         askedShared = SharedValues.ask(scans.get(), comparison, candidates);
         var rules = RuleCounts.ask(scans, comparison, guesses, MODIFIED);
@@ -167,9 +172,12 @@ final class Explanation implements ExtraQuestions {
         return guesses;
     }
 
-    /** A warehouse that keeps the rows answers fastest if each question scans them by itself. */
+    /**
+     * Gives one shared scan where reads are the cost. Otherwise the rows are materialized and each question scans them,
+     * which is faster.
+     */
     private Supplier<SharedScan> scans(QueryBatch batch, String select) {
-        if (frugal) {
+        if (minimizesReads) {
             SharedScan scan = batch.scan(batch.with().next(select));
             return () -> scan;
         }
@@ -191,13 +199,13 @@ final class Explanation implements ExtraQuestions {
 
         QueryBatch batch = new QueryBatch(comparison.dialect());
         KeyedRows rows = counted.rows();
-        WantedColumns wanted = new WantedColumns(ruled, frugal ? columns : List.of(), ruled);
+        WantedColumns wanted = new WantedColumns(ruled, minimizesReads ? columns : List.of(), ruled);
         SharedScan scan = batch.scan(
                 !ruled.isEmpty() || renames.needsPairs()
                         ? new AlignedRows(batch.with(), rows, wanted, false).all(renames.hashes())
                         : "(" + rows.bothSides(wanted.shown(), renames.hashes()) + ") s");
         Function<ComparedColumn, ColumnValues.Rows> scanFor;
-        if (frugal) {
+        if (minimizesReads) {
             scanFor = column -> ColumnValues.Rows.bySide(scan);
         } else if (columns.size() > MAX_SEPARATE_READS) {
             Supplier<SharedScan> scans = scans(batch, counted.weighted(columns));
@@ -205,15 +213,15 @@ final class Explanation implements ExtraQuestions {
         } else {
             scanFor = column -> ColumnValues.Rows.weighted(batch.scan("(" + counted.weighted(List.of(column)) + ") s"));
         }
-        WeightedSampling thinning = WeightedSampling.of(counted.totals().larger());
+        WeightedSampling sampling = WeightedSampling.of(counted.totals().larger());
         Map<ComparedColumn, Supplier<ColumnValues>> described = new HashMap<>();
         explained.forEach(column -> described.put(
-                column, ColumnValues.describe(scanFor.apply(column), comparison.carried(column), thinning)));
+                column, ColumnValues.describe(scanFor.apply(column), comparison.carried(column), sampling)));
         Map<ComparedColumn, Supplier<ColumnValues>> confirmed = new HashMap<>();
         toConfirm.forEach(column -> confirmed.put(
                 column,
                 ColumnValues.count(
-                        scanFor.apply(column), comparison.carried(column), thinning, SegmentFinder.MAX_VALUES)));
+                        scanFor.apply(column), comparison.carried(column), sampling, SegmentFinder.MAX_VALUES)));
         var rules = RuleCounts.ask(() -> scan, comparison, guesses, AlignedRows.PAIRED);
         Supplier<List<SchemaDiff.Renamed>> renaming = renames.ask(scan);
         batch.run(session);
@@ -227,7 +235,8 @@ final class Explanation implements ExtraQuestions {
 
     /** The changed columns that a renumbering could have moved. */
     Map<ComparedColumn, ColumnValues> movable(Differences found) {
-        // One rule does not fit every value that a renumbering moves, except that a gap shifts evenly spaced ones.
+        // A column whose changes all fit one pattern was edited and not moved. The exceptions are a remapping, and a
+        // shift when rows came or went: inserting a row shifts evenly spaced values, such as consecutive dates.
         boolean sameNumbers = found.rows().added() + found.rows().removed() == 0;
         Predicate<ComparedColumn> movable = column -> KeySearch.canBeKey(column)
                 && patterns.getOrDefault(column, List.of()).stream()
@@ -239,14 +248,16 @@ final class Explanation implements ExtraQuestions {
                 .collect(Collectors.toMap(Map.Entry::getKey, Map.Entry::getValue));
     }
 
-    /** Forgets what came of pairing each row with another one. */
+    /** Drops the findings that depend on which rows were paired, once the key has turned out to be renumbered. */
     void dropPairs() {
         changes.clear();
         patterns.clear();
         segments = new SegmentFinder.Found(null, null);
     }
 
-    /** Takes the segment of the same rows on a key, where a modified row counted once and not twice. */
+    /**
+     * Takes over the segment that was found on a key, with this diff's row count, in which a modified row counts twice.
+     */
     void adopt(@Nullable Segment segment, long rows) {
         segments = new SegmentFinder.Found(
                 segment == null ? null : new Segment(segment.column(), segment.value(), rows), null);
@@ -275,22 +286,18 @@ final class Explanation implements ExtraQuestions {
                 Stream.concat(old.renamed().stream(), renamed.stream()).toList();
         SchemaDiff schema = new SchemaDiff(
                 old.production(), old.pr(), old.added(), old.removed(), old.retyped(), allRenamed, old.reordered());
-        return new TableDiff(
-                diff.key(),
-                diff.rows(),
-                schema,
-                columns,
-                diff.samples(),
-                diff.scope(),
-                segments.differing(),
-                counted.inspectSql(Stream.of(segments.differing(), segments.removed())
-                        .flatMap(Stream::ofNullable)
-                        .map(Segment::column)
-                        .toList()),
-                diff.timing(),
-                failure,
-                segments.removed(),
-                rekeyed,
-                diff.respelled());
+        List<String> segmentColumns = Stream.of(segments.differing(), segments.removed())
+                .flatMap(Stream::ofNullable)
+                .map(Segment::column)
+                .toList();
+        return diff.toBuilder()
+                .schema(schema)
+                .columns(columns)
+                .segment(segments.differing())
+                .removedSegment(segments.removed())
+                .inspectSql(counted.inspectSql(segmentColumns))
+                .explainFailure(failure)
+                .rekeyed(rekeyed)
+                .build();
     }
 }

@@ -25,8 +25,8 @@ import java.util.function.Supplier;
 import java.util.regex.Pattern;
 
 /**
- * Looks for columns that are unique on both sides and pair most of the rows, in a few statements. A sample
- * nominates keys. Unless it held every row, the likeliest is tried on the whole tables, and failing that the next few.
+ * Looks for columns that are unique on both sides and pair most of the rows, in a few statements. A sample suggests the
+ * keys. Unless the sample held every row, the likeliest is tried on the whole tables, and failing that the next few.
  */
 final class KeySearch implements KeyGuesses {
     private static final int MAX_CANDIDATES = 24;
@@ -39,18 +39,18 @@ final class KeySearch implements KeyGuesses {
     /** @param paired the rows that it finds on both sides */
     record Found(List<ComparedColumn> key, long paired) {}
 
-    /** @param merit how much of the tables it accounts for, in rows */
-    private record ScoredKey(Found found, double merit) {}
+    /** @param score the rows that it pairs; in a sample, each is weighted by the share of its columns that agree */
+    private record ScoredKey(Found found, double score) {}
 
     private final Session session;
     private final Comparison comparison;
-    private final boolean frugal;
+    private final boolean minimizesReads;
     private final Map<List<ComparedColumn>, RankedRows> samples = new HashMap<>();
 
-    KeySearch(Session session, Comparison comparison, boolean frugal) {
+    KeySearch(Session session, Comparison comparison, boolean minimizesReads) {
         this.session = session;
         this.comparison = comparison;
-        this.frugal = frugal;
+        this.minimizesReads = minimizesReads;
     }
 
     /** Most models start with their key. */
@@ -63,7 +63,7 @@ final class KeySearch implements KeyGuesses {
     public Optional<List<ComparedColumn>> sampled(Sides size) {
         List<ComparedColumn> candidates = candidates(column -> true);
         return searchable(candidates, size)
-                ? nominees(sample(candidates, size), key -> true).stream().findFirst()
+                ? candidateKeys(sample(candidates, size), key -> true).stream().findFirst()
                 : Optional.empty();
     }
 
@@ -96,24 +96,24 @@ final class KeySearch implements KeyGuesses {
         long smaller = Math.min(size.production(), size.pr());
         // Where a wrong guess would cost a read, the sample comes first.
         Optional<List<ComparedColumn>> leading =
-                frugal || RankedRows.holdsAll(size) ? Optional.empty() : leading(candidates);
+                minimizesReads || RankedRows.holdsAll(size) ? Optional.empty() : leading(candidates);
         Optional<T> guess = leading.flatMap(shortcut);
         if (guess.isPresent()) {
             return guess;
         }
         RankedRows sample = sample(candidates, size);
-        List<List<ComparedColumn>> nominees = nominees(sample, wanted);
-        if (!sample.whole() && !nominees.isEmpty() && !leading.equals(Optional.of(nominees.get(0)))) {
-            Optional<T> likeliest = shortcut.apply(nominees.get(0));
+        List<List<ComparedColumn>> candidateKeys = candidateKeys(sample, wanted);
+        if (!sample.whole() && !candidateKeys.isEmpty() && !leading.equals(Optional.of(candidateKeys.get(0)))) {
+            Optional<T> likeliest = shortcut.apply(candidateKeys.get(0));
             if (likeliest.isPresent()) {
                 return likeliest;
             }
         }
         // Among many keys one will pair an odd row by chance, so a less likely key has to do better by more than that.
-        return (sample.whole() ? tryOnSample(nominees, sample) : tryInWarehouse(nominees))
+        return (sample.whole() ? tryOnSample(candidateKeys, sample) : tryInWarehouse(candidateKeys))
                 .stream()
                         .filter(tried -> 2 * tried.found().paired() >= smaller)
-                        .reduce((leader, next) -> next.merit() > leader.merit() + 1 ? next : leader)
+                        .reduce((leader, next) -> next.score() > leader.score() + 1 ? next : leader)
                         .map(ScoredKey::found)
                         .flatMap(best);
     }
@@ -142,7 +142,7 @@ final class KeySearch implements KeyGuesses {
         return samples.computeIfAbsent(candidates, each -> RankedRows.fetch(session, comparison, each, size));
     }
 
-    private static List<List<ComparedColumn>> nominees(RankedRows sample, Predicate<List<ComparedColumn>> wanted) {
+    private static List<List<ComparedColumn>> candidateKeys(RankedRows sample, Predicate<List<ComparedColumn>> wanted) {
         return sample.uniqueSets(MAX_KEY_COLUMNS).stream()
                 .filter(wanted)
                 .sorted(likeliestFirst(sample))
@@ -160,8 +160,8 @@ final class KeySearch implements KeyGuesses {
                 .thenComparingInt(List::size);
     }
 
-    private static List<ScoredKey> tryOnSample(List<List<ComparedColumn>> nominees, RankedRows sample) {
-        return nominees.stream()
+    private static List<ScoredKey> tryOnSample(List<List<ComparedColumn>> candidateKeys, RankedRows sample) {
+        return candidateKeys.stream()
                 .map(key -> {
                     RankedRows.Pairing pairing = sample.pairOn(key);
                     return new ScoredKey(new Found(key, pairing.rows()), pairing.agreement());
@@ -169,13 +169,14 @@ final class KeySearch implements KeyGuesses {
                 .toList();
     }
 
-    private List<ScoredKey> tryInWarehouse(List<List<ComparedColumn>> nominees) {
+    private List<ScoredKey> tryInWarehouse(List<List<ComparedColumn>> candidateKeys) {
         QueryBatch batch = new QueryBatch(comparison.dialect());
         Map<String, Function<DiffSide, String>> hashes = new LinkedHashMap<>();
-        nominees.forEach(key -> hashes.put("x" + hashes.size(), side -> comparison.hash(side, key)));
+        candidateKeys.forEach(key -> hashes.put("x" + hashes.size(), side -> comparison.hash(side, key)));
         SharedScan scan = batch.scan("(" + new KeyedRows(comparison, false).bothSides(List.of(), hashes) + ") s");
-        // A collision could only hide a key. The diff on one proves that it is unique.
-        Aggregation recipe = Aggregation.from(null, List.of("@side", "@hash"))
+        // A hash collision could only make a unique key look repeated. The diff on the chosen key proves that it is
+        // unique.
+        Aggregation aggregation = Aggregation.from(null, List.of("@side", "@hash"))
                 .groupBy(List.of("@hash"))
                 .as("@n0", "SUM(1 - @side)")
                 .as("@n1", "SUM(@side)")
@@ -184,7 +185,8 @@ final class KeySearch implements KeyGuesses {
                 .as("@paired", Sql.countIf("@n0 = 1 AND @n1 = 1"))
                 .answer(Sql.ALWAYS, List.of(scan.count("@repeated"), scan.count("@paired")));
         Map<List<ComparedColumn>, Supplier<List<QueryBatch.Row>>> answers = new LinkedHashMap<>();
-        nominees.forEach(key -> answers.put(key, scan.ask(recipe, Sql.ALWAYS, List.of("side", "x" + answers.size()))));
+        candidateKeys.forEach(key ->
+                answers.put(key, scan.ask(aggregation, Sql.ALWAYS, List.of("side", "x" + answers.size()))));
         batch.run(session);
         List<ScoredKey> unique = new ArrayList<>();
         answers.forEach((key, answer) -> {

@@ -28,7 +28,7 @@ import java.util.stream.Stream;
 final class MovedRows {
     private static final int MAX_TESTED = 4;
 
-    /** Of more changes than this, a share is looked at. */
+    /** With more changes than this, only a sample of them is tested. */
     private static final long ENOUGH_CHANGES = 10_000;
 
     private MovedRows() {}

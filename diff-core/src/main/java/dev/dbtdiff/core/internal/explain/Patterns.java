@@ -18,7 +18,7 @@ final class Patterns {
     /** Many different values hardly ever share a factor by chance, so a smaller share will do. */
     private static final double CONVINCING_SCALED_SHARE = 0.1;
 
-    private static final int MANY_WITNESSES = 5;
+    private static final int MANY_DISTINCT_VALUES = 5;
     private static final int FEW_VALUES = 10;
     private static final double COMMON_SHARE = 0.05;
 
@@ -33,13 +33,13 @@ final class Patterns {
         for (Map.Entry<ChangeRule, Long> entry : rules) {
             ChangeRule rule = entry.getKey();
             long rows = entry.getValue();
-            boolean strong = rule.kind() == Kind.SCALED && rule.witnesses() >= MANY_WITNESSES;
-            boolean rivalled = ChangeRule.ROUNDINGS.contains(rule.kind())
+            boolean strong = rule.kind() == Kind.SCALED && rule.distinctValues() >= MANY_DISTINCT_VALUES;
+            boolean overlapsEarlier = ChangeRule.ROUNDINGS.contains(rule.kind())
                     && patterns.stream()
                             .anyMatch(pattern -> ChangeRule.ROUNDINGS.contains(pattern.kind())
                                     && rule.amount().compareTo(pattern.amount()) == 0);
             if (rows >= 2
-                    && !rivalled
+                    && !overlapsEarlier
                     && unexplained > 0
                     && rows >= unexplained * (strong ? CONVINCING_SCALED_SHARE : CONVINCING_SHARE)) {
                 patterns.add(rule.pattern(rows));

@@ -43,7 +43,7 @@ final class RankedRows {
         this.whole = whole;
     }
 
-    /** A hash picks the rows, since the first ones of a table often share a day or a batch. */
+    /** Samples by a hash, since the first rows of a table often share a day or a batch. */
     static RankedRows fetch(Session session, Comparison comparison, List<ComparedColumn> columns, Sides size) {
         Dialect dialect = comparison.dialect();
         long larger = Math.max(size.production(), size.pr());
@@ -88,7 +88,7 @@ final class RankedRows {
         return Stream.concat(production.stream(), pr.stream()).anyMatch(row -> row[at] == NULL);
     }
 
-    /** The sets of columns that are unique on each side and have no column to spare, the smallest first. */
+    /** The sets of columns that are unique on each side and have no redundant column, the smallest first. */
     List<List<ComparedColumn>> uniqueSets(int mostColumns) {
         work = 0;
         List<Integer> unique = new ArrayList<>();

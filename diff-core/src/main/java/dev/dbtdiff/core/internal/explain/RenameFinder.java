@@ -26,15 +26,15 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /**
- * Finds removed columns that live on under another name. Each lone column gets a checksum of its values, tied to their
- * rows, over the rows that both sides have. Two columns match when they alone share a checksum.
+ * Finds removed columns that were really renamed. Each column that only one side has gets a checksum of its values with
+ * their rows' keys, over the rows that both sides have. Two columns match when they alone share a checksum.
  */
 final class RenameFinder {
 
     private static final int MAX_COLUMNS = 300;
 
     private final Comparison comparison;
-    private final Map<DiffSide, List<Column>> lone = new EnumMap<>(DiffSide.class);
+    private final Map<DiffSide, List<Column>> unmatched = new EnumMap<>(DiffSide.class);
     private final boolean unpaired;
 
     RenameFinder(CountedRows rows) {
@@ -43,7 +43,7 @@ final class RenameFinder {
             Set<Column> compared = comparison.columns().stream()
                     .map(column -> side.of(column.production(), column.pr()))
                     .collect(Collectors.toSet());
-            lone.put(
+            unmatched.put(
                     side,
                     side.of(comparison.schema().removed(), comparison.schema().added()).stream()
                             .filter(column -> !compared.contains(column))
@@ -58,11 +58,14 @@ final class RenameFinder {
         return unpaired && !hashes().isEmpty();
     }
 
-    /** The columns that the rows must have, by name: one for each side's first lone column, one for the second... */
+    /**
+     * The hash columns that the scan must have, by name: one for each side's first unmatched column, one for the
+     * second, and so on.
+     */
     Map<String, Function<DiffSide, String>> hashes() {
         Map<String, Function<DiffSide, String>> hashes = new LinkedHashMap<>();
-        int removed = lone(DiffSide.PRODUCTION).size();
-        int added = lone(DiffSide.PR).size();
+        int removed = unmatched(DiffSide.PRODUCTION).size();
+        int added = unmatched(DiffSide.PR).size();
         if (removed > 0 && added > 0 && !(unpaired && comparison.key().isEmpty())) {
             IntStream.range(0, Math.max(removed, added)).forEach(i -> hashes.put("x" + i, side -> hash(side, i)));
         }
@@ -72,10 +75,10 @@ final class RenameFinder {
     /** Values go in as text, so that a column may be widened as it is renamed. A column of NULLs has no checksum. */
     private String hash(DiffSide side, int index) {
         Dialect dialect = comparison.dialect();
-        if (index >= lone(side).size()) {
+        if (index >= unmatched(side).size()) {
             return dialect.widen("NULL", ColumnType.BIGINT);
         }
-        Column column = lone(side).get(index);
+        Column column = unmatched(side).get(index);
         ColumnType type = dialect.type(column.type());
         String value = dialect.read(ReadableSource.ALIAS + "." + dialect.quote(column.name()), type, type);
         String text = dialect.comparable(dialect.text(value, type), dialect.textType());
@@ -87,13 +90,13 @@ final class RenameFinder {
 
     /** @param scan over all the rows of both sides, with {@link #hashes} */
     Supplier<List<SchemaDiff.Renamed>> ask(SharedScan scan) {
-        Aggregation recipe = Aggregation.from(null, List.of("@side", "@hash"))
+        Aggregation aggregation = Aggregation.from(null, List.of("@side", "@hash"))
                 .groupBy(List.of("@side"))
                 .as("@sum", "SUM(@hash)")
                 .answer("@sum IS NOT NULL", List.of(scan.count("@side"), scan.count("@sum")));
         String condition = unpaired ? AlignedRows.PAIRED : Sql.ALWAYS;
         List<Supplier<List<QueryBatch.Row>>> answers =
-                Sql.each(hashes().keySet(), name -> scan.ask(recipe, condition, List.of("side", name)));
+                Sql.each(hashes().keySet(), name -> scan.ask(aggregation, condition, List.of("side", name)));
         return () -> {
             Map<String, List<Column>> successors = byChecksum(DiffSide.PR, answers);
             List<SchemaDiff.Renamed> renamed = new ArrayList<>();
@@ -114,14 +117,14 @@ final class RenameFinder {
             for (QueryBatch.Row row : answers.get(i).get()) {
                 if (row.count(0) == side.number) {
                     groups.computeIfAbsent(String.valueOf(row.text(1)), unused -> new ArrayList<>())
-                            .add(lone(side).get(i));
+                            .add(unmatched(side).get(i));
                 }
             }
         }
         return groups;
     }
 
-    private List<Column> lone(DiffSide side) {
-        return lone.getOrDefault(side, List.of());
+    private List<Column> unmatched(DiffSide side) {
+        return unmatched.getOrDefault(side, List.of());
     }
 }

@@ -24,11 +24,11 @@ import org.jspecify.annotations.Nullable;
  * Each change allows a range of constants; the guess is the shortest number in the range that most rows allow.
  */
 final class RuleGuesser {
-    /** A rule that one old value follows is that value's change under another name, and would reveal it. */
-    private static final int MIN_WITNESSES = 2;
+    /** A rule that was seen on only one old value merely restates that value's change, and would reveal it. */
+    private static final int MIN_DISTINCT_VALUES = 2;
 
-    /** Rounding makes a factor fit more loosely, so it takes more to believe. */
-    private static final int MIN_ROUNDED_WITNESSES = 5;
+    /** Rounded results fit a factor more easily, so more evidence is needed. */
+    private static final int MIN_DISTINCT_VALUES_IF_ROUNDED = 5;
 
     private static final int MAX_RULES = 3;
     private static final int MAX_PLACES = 8;
@@ -87,7 +87,7 @@ final class RuleGuesser {
     private List<ChangeRule> guess() {
         List<ChangeRule> rules = new ArrayList<>();
         for (int i = 0; i < MAX_RULES; i++) {
-            // Of two guesses that cover as much, the earlier is the plainer.
+            // Of two guesses that cover as many rows, the earlier is simpler and wins.
             Optional<Guess> best = (time
                             ? Stream.of(shift())
                             : Stream.of(scale(BigDecimal.ZERO), shift(), rounding(), roundedScale()))
@@ -96,7 +96,7 @@ final class RuleGuesser {
             if (best.isEmpty()) {
                 break;
             }
-            rules.addAll(best.get().rule().withRivals());
+            rules.addAll(best.get().rule().withAlternatives());
             moves.removeAll(best.get().moves());
         }
         return rules;
@@ -133,15 +133,16 @@ final class RuleGuesser {
         return places > MAX_PLACES
                 ? Optional.empty()
                 : scale(slack)
-                        .filter(guess ->
-                                witnesses(guess.moves().stream().filter(telling).toList()) >= MIN_ROUNDED_WITNESSES);
+                        .filter(guess -> distinctValues(
+                                        guess.moves().stream().filter(telling).toList())
+                                >= MIN_DISTINCT_VALUES_IF_ROUNDED);
     }
 
     private Optional<Guess> rounding() {
         return IntStream.rangeClosed(MIN_PLACES, MAX_PLACES)
                 .boxed()
                 .flatMap(digits -> ChangeRule.ROUNDINGS.stream()
-                        .flatMap(kind -> believe(
+                        .flatMap(kind -> accept(
                                 kind,
                                 BigDecimal.valueOf(digits),
                                 halfUnit(digits),
@@ -177,20 +178,20 @@ final class RuleGuesser {
                 .map(range -> candidates.stream()
                         .filter(move -> Objects.requireNonNull(ranges.get(move)).holds(range.low()))
                         .toList())
-                .filter(agreeing -> witnesses(agreeing) >= MIN_WITNESSES)
+                .filter(agreeing -> distinctValues(agreeing) >= MIN_DISTINCT_VALUES)
                 .max(Comparator.comparingLong(RuleGuesser::rows));
         return best.flatMap(agreeing -> agreeing.stream()
                 .map(allowed)
                 .reduce((a, b) -> new Range(a.low().max(b.low()), a.high().min(b.high())))
                 .flatMap(RuleGuesser::shortest)
-                .flatMap(amount -> believe(kind, amount, slack, agreeing)));
+                .flatMap(amount -> accept(kind, amount, slack, agreeing)));
     }
 
-    private Optional<Guess> believe(Kind kind, BigDecimal amount, BigDecimal slack, List<NumericChange> agreeing) {
-        int witnesses = witnesses(agreeing);
-        return witnesses < MIN_WITNESSES
+    private Optional<Guess> accept(Kind kind, BigDecimal amount, BigDecimal slack, List<NumericChange> agreeing) {
+        int distinctValues = distinctValues(agreeing);
+        return distinctValues < MIN_DISTINCT_VALUES
                 ? Optional.empty()
-                : Optional.of(new Guess(new ChangeRule(kind, time, amount, slack, noise, witnesses), agreeing));
+                : Optional.of(new Guess(new ChangeRule(kind, time, amount, slack, noise, distinctValues), agreeing));
     }
 
     private static Optional<BigDecimal> shortest(Range range) {
@@ -211,7 +212,7 @@ final class RuleGuesser {
         return BigDecimal.valueOf(5).movePointLeft(places + 1);
     }
 
-    private static int witnesses(List<NumericChange> moves) {
+    private static int distinctValues(List<NumericChange> moves) {
         return (int) moves.stream().map(NumericChange::origin).distinct().count();
     }
 

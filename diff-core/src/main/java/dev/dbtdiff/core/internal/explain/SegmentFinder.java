@@ -50,10 +50,10 @@ final class SegmentFinder {
                 column -> counts.differing() > 1
                         && counts.unchanged() > 0
                         && counted.of(column).equals(ChangeMask.Counts.NONE));
-        // Among rows with no key of their own, a removed one may only be a changed one.
+        // Without a unique key, a row that counts as removed may really have been modified.
         boolean someRemoved = counts.removed() > 1
                 && counts.removed() < Math.min(counts.differing(), counts.production())
-                && !counted.loose(comparison);
+                && !counted.lacksUniqueKey(comparison);
         ofRemoved = pick(
                 samples.stream()
                         .filter(row -> row.kind() == SampleRow.Kind.REMOVED)
@@ -82,7 +82,10 @@ final class SegmentFinder {
         return Stream.concat(candidates.stream(), ofRemoved.stream()).distinct().toList();
     }
 
-    /** Those of them in which the rows do share a value. The rest of the table is still to be compared with it. */
+    /**
+     * The candidates in which the rows do share a value. Whether that value is rare in the whole table is still to be
+     * checked.
+     */
     List<ComparedColumn> toConfirm(SharedValues shared) {
         return Stream.concat(
                         among(candidates, shared.ofAll()).keySet().stream(),

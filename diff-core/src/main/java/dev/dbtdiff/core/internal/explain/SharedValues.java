@@ -48,18 +48,18 @@ record SharedValues(Map<ComparedColumn, Cell> ofAll, Map<ComparedColumn, Cell> o
                             ? comparison.carried(column).text(column.alias())
                             : "CASE WHEN " + column.alias() + " IS NOT NULL THEN 'some' END");
         }
-        Aggregation.Builder recipe = Aggregation.from(null, inputs).groupBy(List.of("@removed"));
+        Aggregation.Builder aggregation = Aggregation.from(null, inputs).groupBy(List.of("@removed"));
         List<String> cells = new ArrayList<>(List.of(differing.count("@removed")));
         for (String name : inputs.subList(1, inputs.size())) {
             String form = dialect.comparable(name, dialect.textType());
             String count = "COUNT(" + name + ")";
             String single = count + " = 0 OR (" + count + " = COUNT(*) AND MIN(" + form + ") = MAX(" + form + "))";
-            recipe.as(name + "_single", Sql.flag(single)).as(name + "_value", "MIN(" + name + ")");
+            aggregation.as(name + "_single", Sql.flag(single)).as(name + "_value", "MIN(" + name + ")");
             cells.add(differing.count(name + "_single"));
             cells.add("CASE WHEN " + name + "_single = 1 THEN " + name + "_value END");
         }
         Supplier<List<QueryBatch.Row>> answer =
-                differing.ask(recipe.answer(Sql.ALWAYS, cells), AlignedRows.EACH_DIFFERENCE, values);
+                differing.ask(aggregation.answer(Sql.ALWAYS, cells), AlignedRows.EACH_DIFFERENCE, values);
         return () -> new SharedValues(
                 singles(columns, answer.get()),
                 singles(

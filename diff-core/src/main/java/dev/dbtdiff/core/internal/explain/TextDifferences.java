@@ -45,24 +45,15 @@ public final class TextDifferences {
         Supplier<QueryBatch.Row> pr = ask.apply(DiffSide.PR);
         batch.run(session);
         long millis = TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - start);
-        return new TableDiff(
-                diff.key(),
-                diff.rows(),
-                diff.schema(),
-                diff.columns(),
-                diff.samples(),
-                diff.scope(),
-                diff.segment(),
-                diff.inspectSql(),
-                new Timing(diff.timing().diffMs() + millis, diff.timing().explainMs(), session.queries()),
-                diff.explainFailure(),
-                diff.removedSegment(),
-                diff.rekeyed(),
-                IntStream.range(0, columns.size())
-                        .filter(i -> !Objects.equals(
-                                production.get().text(i), pr.get().text(i)))
-                        .mapToObj(i -> columns.get(i).name())
-                        .toList());
+        List<String> respelled = IntStream.range(0, columns.size())
+                .filter(i -> !Objects.equals(production.get().text(i), pr.get().text(i)))
+                .mapToObj(i -> columns.get(i).name())
+                .toList();
+        return diff.toBuilder()
+                .timing(new Timing(
+                        diff.timing().diffMs() + millis, diff.timing().explainMs(), session.queries()))
+                .respelled(respelled)
+                .build();
     }
 
     private static Optional<String> checksum(Comparison comparison, DiffSide side, ComparedColumn column) {

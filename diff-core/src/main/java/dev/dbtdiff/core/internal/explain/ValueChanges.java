@@ -29,7 +29,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * How one column's values changed.
  *
- * @param plain the rows that fit each pattern that needs no guessing
+ * @param plain the number of rows for each pattern that has no parameter, such as a change of case
  * @param others the remaining rows, which went from one value to another
  * @param commonest the commonest changes; none for a masked column
  */
@@ -41,7 +41,7 @@ record ValueChanges(Map<Kind, Long> plain, long others, List<Change> commonest) 
     private static final int TIE_BREAKERS = 1 << 30;
 
     /**
-     * @param plain whether it fits a pattern that needs no guessing
+     * @param plain whether it fits a pattern that has no parameter
      * @param micros how far a time moved
      */
     record Change(
@@ -53,66 +53,68 @@ record ValueChanges(Map<Kind, Long> plain, long others, List<Change> commonest) 
 
     /** @param differing over {@link AlignedRows#differing}, with the column's two values */
     static Supplier<ValueChanges> ask(
-            SharedScan differing, Comparison comparison, ComparedColumn column, WeightedSampling thinning) {
+            SharedScan differing, Comparison comparison, ComparedColumn column, WeightedSampling sampling) {
         CarriedColumn carried = comparison.carried(column);
         List<String> values = new ArrayList<>(List.of(carried.groupKey(CarriedColumn.BEFORE), carried.groupKey("")));
         if (carried.isText()) {
             values.addAll(List.of(CarriedColumn.BEFORE + carried.name(), carried.name()));
         }
         Supplier<List<QueryBatch.Row>> answer = differing.ask(
-                recipe(differing, carried, thinning),
+                aggregation(differing, carried, sampling),
                 AlignedRows.is(SampleRow.Kind.MODIFIED) + " AND "
                         + comparison.mask().changed(column),
                 values);
         return () -> read(answer.get());
     }
 
-    /** Each row has the rows of each pattern, and unless the column is masked, one change. */
-    private static Aggregation recipe(SharedScan scan, CarriedColumn carried, WeightedSampling thinning) {
+    /** Each row of the answer has every pattern's row count and, unless the column is masked, one change. */
+    private static Aggregation aggregation(SharedScan scan, CarriedColumn carried, WeightedSampling sampling) {
         Dialect dialect = carried.dialect();
         ComparedColumn column = carried.column();
         List<String> keys = List.of("@a", "@b");
-        Aggregation.Builder recipe = Aggregation.from(
+        Aggregation.Builder aggregation = Aggregation.from(
                         column.type(), carried.isText() ? List.of("@a", "@b", "@a_text", "@b_text") : keys)
                 .groupBy(keys)
                 .as("@n", "COUNT(*)");
         String before = carried.isText() ? "@a_shown" : "@a";
         String after = carried.isText() ? "@b_shown" : "@b";
         if (carried.isText()) {
-            recipe.as(before, "MIN(@a_text)").as(after, "MIN(@b_text)");
+            aggregation.as(before, "MIN(@a_text)").as(after, "MIN(@b_text)");
         }
-        // Ties fall to a hash, so that the changes fetched are spread over the values, and the same in every run.
+        // A hash breaks ties, so that the changes fetched are spread over the values, and the same in every run.
         List<Operand> both = Sql.each(
                 List.of(before, after),
                 value -> new Operand(dialect.comparable(value, carried.type()), carried.type()));
-        recipe.compute()
+        aggregation
+                .compute()
                 .as("@pattern", classify(dialect, before, after, column.type()))
                 .as("@tie", dialect.bucket(both, TIE_BREAKERS));
         String rows = "@n";
         String kept = "";
-        if (thinning.thins()) {
+        if (sampling.dropsValues()) {
             kept = "_kept";
             rows = "@all";
-            recipe.compute();
+            aggregation.compute();
             List<String> thinned = new ArrayList<>(List.of("@pattern"));
             for (String name : List.of(before, after, "@n", "@tie")) {
-                recipe.as(name + kept, "CASE WHEN " + thinning.keeps("@tie", "@n") + " THEN " + name + " END");
+                aggregation.as(name + kept, "CASE WHEN " + sampling.keeps("@tie", "@n") + " THEN " + name + " END");
                 thinned.add(name + kept);
             }
-            recipe.groupBy(thinned).as(rows, "SUM(@n)");
+            aggregation.groupBy(thinned).as(rows, "SUM(@n)");
         }
-        recipe.compute()
+        aggregation
+                .compute()
                 .as(
                         "@place",
                         "ROW_NUMBER() OVER (PARTITION BY " + Aggregation.QUESTION + " ORDER BY COALESCE(@n" + kept
                                 + ", 0) DESC, @tie" + kept + ")");
         List<String> cells = new ArrayList<>();
         for (int i = 0; i <= PLAIN.size(); i++) {
-            recipe.as("@fit" + i, Sql.sumIf("@pattern = " + i, rows) + Aggregation.OVER_QUESTION);
+            aggregation.as("@fit" + i, Sql.sumIf("@pattern = " + i, rows) + Aggregation.OVER_QUESTION);
             cells.add(scan.count("@fit" + i));
         }
         if (column.masked()) {
-            return recipe.answer("@place = 1", cells);
+            return aggregation.answer("@place = 1", cells);
         }
         String micros =
                 column.type().isTime() ? dialect.microsBetween(before + kept, after + kept, column.type()) : "0";
@@ -122,7 +124,7 @@ record ValueChanges(Map<Kind, Long> plain, long others, List<Change> commonest) 
                 carried.shortText(after + kept),
                 scan.count("@pattern"),
                 scan.count(micros)));
-        return recipe.answer("@place <= " + FETCHED, cells);
+        return aggregation.answer("@place <= " + FETCHED, cells);
     }
 
     private static ValueChanges read(List<QueryBatch.Row> answer) {

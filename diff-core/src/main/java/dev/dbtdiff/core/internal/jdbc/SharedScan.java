@@ -26,13 +26,13 @@ public final class SharedScan {
      * @param condition picks the rows that go in
      * @param values one for each of the recipe's inputs
      */
-    public Supplier<List<QueryBatch.Row>> ask(Aggregation recipe, String condition, List<String> values) {
+    public Supplier<List<QueryBatch.Row>> ask(Aggregation aggregation, String condition, List<String> values) {
         int number = questions.size();
-        questions.add(new SharedScanSql.Question(recipe, condition, values));
+        questions.add(new SharedScanSql.Question(aggregation, condition, values));
         return () -> answers.stream()
                 .filter(row -> row.count(0) == number)
                 .map(row -> new QueryBatch.Row(
-                        row.cells().subList(1, 1 + recipe.cells().size())))
+                        row.cells().subList(1, 1 + aggregation.cells().size())))
                 .toList();
     }
 

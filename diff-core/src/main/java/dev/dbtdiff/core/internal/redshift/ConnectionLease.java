@@ -10,25 +10,25 @@ import org.jspecify.annotations.Nullable;
 
 /** One diff's use of a connection. Its transaction is never committed, so nothing that it did can last. */
 final class ConnectionLease {
-    private final OpenConnection signedIn;
+    private final OpenConnection pooled;
     private final QueryControl control;
-    private final RedshiftConnections lender;
+    private final RedshiftConnections pool;
     private final long start = System.nanoTime();
 
     private boolean ended;
-    private volatile boolean gaveWay;
+    private volatile boolean yielded;
     private volatile boolean cancelled;
     private volatile boolean unwatched;
     private boolean hasTemporaryTables;
 
-    ConnectionLease(OpenConnection signedIn, QueryControl control, RedshiftConnections lender) {
-        this.signedIn = signedIn;
+    ConnectionLease(OpenConnection pooled, QueryControl control, RedshiftConnections pool) {
+        this.pooled = pooled;
         this.control = control;
-        this.lender = lender;
+        this.pool = pool;
     }
 
     int pid() {
-        return signedIn.pid();
+        return pooled.pid();
     }
 
     QueryControl control() {
@@ -43,24 +43,30 @@ final class ConnectionLease {
         return ended;
     }
 
-    /** Whether the session is still this diff's, and may now be ended on the server. */
-    synchronized boolean giveWay() {
-        gaveWay = gaveWay || !ended;
+    /**
+     * Marks this lease as yielding to a writer. False if it has ended, since its session may then belong to another
+     * diff.
+     */
+    synchronized boolean yieldToWriter() {
+        yielded = yielded || !ended;
         return !ended;
     }
 
-    /** With nobody to see a waiting writer, each statement lets go of its locks, at the price of the one snapshot. */
+    /**
+     * Sets whether the {@link LockMonitor} is out of action. While it is, each statement is followed by a rollback,
+     * which frees the locks but gives up the diff's single snapshot.
+     */
     void unwatched(boolean nobodyWatches) {
         unwatched = nobodyWatches;
     }
 
     Connection connection() {
-        return Proxies.around(Connection.class, signedIn.connection(), (method, call) -> {
+        return Proxies.around(Connection.class, pooled.connection(), (method, call) -> {
             if (method.equals("close")) {
                 end();
                 return null;
             }
-            Object result = explained(call);
+            Object result = translatingErrors(call);
             return result instanceof Statement statement
                     ? Proxies.around(Statement.class, statement, this::onStatement)
                     : result;
@@ -74,18 +80,18 @@ final class ConnectionLease {
             // Only the self-test and a session run anything but a query, and a rollback would take their tables away.
             hasTemporaryTables = true;
         }
-        Object result = explained(call);
+        Object result = translatingErrors(call);
         if (method.equals("close") && unwatched && !hasTemporaryTables) {
-            signedIn.connection().rollback();
+            pooled.connection().rollback();
         }
         return result;
     }
 
-    private @Nullable Object explained(Proxies.Call call) throws SQLException {
+    private @Nullable Object translatingErrors(Proxies.Call call) throws SQLException {
         try {
             return call.proceed();
         } catch (SQLException error) {
-            throw gaveWay ? new RedshiftDiagnosis.YieldedToWriter(error) : error;
+            throw yielded ? new RedshiftDiagnosis.YieldedToWriter(error) : error;
         }
     }
 
@@ -96,14 +102,14 @@ final class ConnectionLease {
             }
             ended = true;
         }
-        Connection connection = signedIn.connection();
+        Connection connection = pooled.connection();
         try {
-            signedIn.waitAtMost(OpenConnection.BRIEFLY);
+            pooled.waitAtMost(OpenConnection.SHORT_WAIT);
             connection.rollback();
             connection.setAutoCommit(true);
-            // A cancellation that is still on its way would strike the next diff.
-            if (!gaveWay && !cancelled) {
-                lender.keep(signedIn);
+            // A cancellation that is still on its way would cancel the next diff.
+            if (!yielded && !cancelled) {
+                pool.keep(pooled);
                 return;
             }
         } catch (SQLException broken) {

@@ -14,9 +14,10 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Makes a diff give way to whoever waits for one of its locks. Reading a table keeps dbt from renaming, dropping or
- * truncating it, and a single statement can read for many minutes. So a second session watches for a waiter, and ends
- * the diff's session, which then starts again. It runs only while some diff has been going for a moment.
+ * Ends a diff that holds a lock which a writer is waiting for. Reading a table keeps dbt from renaming, dropping or
+ * truncating it, and a single statement can read for many minutes. So a second session polls for a waiter, and
+ * terminates the diff's session; the diff is then retried. It polls only while some diff has run for half a second or
+ * more.
  */
 final class LockMonitor {
     static final String BLOCKERS = "SELECT held.pid FROM pg_locks held JOIN pg_locks wanted"
@@ -25,37 +26,37 @@ final class LockMonitor {
             + " AND wanted.\"mode\" = 'AccessExclusiveLock'";
 
     private static final Duration INTERVAL = Duration.ofMillis(500);
-    private static final Duration LONGEST_LOOK = Duration.ofSeconds(30);
-    private static final Duration REST_AFTER_FAILING = Duration.ofMinutes(1);
+    private static final Duration POLL_TIMEOUT = Duration.ofSeconds(30);
+    private static final Duration BACK_OFF = Duration.ofMinutes(1);
 
     private final RedshiftConnections connections;
-    private final List<ConnectionLease> loans = new ArrayList<>();
+    private final List<ConnectionLease> leases = new ArrayList<>();
     private boolean running;
-    private long restUntil = System.nanoTime();
+    private long backOffUntil = System.nanoTime();
 
     LockMonitor(RedshiftConnections connections) {
         this.connections = connections;
     }
 
-    synchronized void watch(ConnectionLease loan) {
-        loan.unwatched(resting());
-        loans.add(loan);
+    synchronized void watch(ConnectionLease lease) {
+        lease.unwatched(backingOff());
+        leases.add(lease);
         if (!running) {
             running = true;
-            DaemonThreads.start("diff-lock-lookout", this::run);
+            DaemonThreads.start("diff-lock-monitor", this::run);
         }
     }
 
     private void run() {
         OpenConnection own = null;
         for (List<ConnectionLease> current = next(); !current.isEmpty(); current = next()) {
-            List<ConnectionLease> lasting = current.stream()
-                    .filter(loan -> loan.ageNanos() >= INTERVAL.toNanos())
+            List<ConnectionLease> longRunning = current.stream()
+                    .filter(lease -> lease.ageNanos() >= INTERVAL.toNanos())
                     .toList();
-            if (!lasting.isEmpty() && !resting()) {
-                own = look(own, lasting);
+            if (!longRunning.isEmpty() && !backingOff()) {
+                own = poll(own, longRunning);
                 // One failure may be a dropped connection.
-                own = own != null ? own : look(null, lasting);
+                own = own != null ? own : poll(null, longRunning);
                 report(own != null);
             }
         }
@@ -64,41 +65,41 @@ final class LockMonitor {
         }
     }
 
-    /** The open loans after a pause. Once it has returned none, another thread takes over. */
+    /** Sleeps, then returns the open leases. If there are none, this thread ends, and the next lease starts another. */
     private List<ConnectionLease> next() {
         try {
             Thread.sleep(INTERVAL.toMillis());
         } catch (InterruptedException interrupted) {
-            // Nothing else knows this thread, and it ends with the last loan.
+            // No other code has this thread to interrupt, and it ends with the last lease.
         }
         synchronized (this) {
-            loans.removeIf(ConnectionLease::ended);
-            running = !loans.isEmpty();
-            return List.copyOf(loans);
+            leases.removeIf(ConnectionLease::ended);
+            running = !leases.isEmpty();
+            return List.copyOf(leases);
         }
     }
 
-    private synchronized boolean resting() {
-        return System.nanoTime() - restUntil < 0;
+    private synchronized boolean backingOff() {
+        return System.nanoTime() - backOffUntil < 0;
     }
 
     private synchronized void report(boolean saw) {
-        restUntil = System.nanoTime() + (saw ? 0 : REST_AFTER_FAILING.toNanos());
-        loans.forEach(loan -> loan.unwatched(!saw));
+        backOffUntil = System.nanoTime() + (saw ? 0 : BACK_OFF.toNanos());
+        leases.forEach(lease -> lease.unwatched(!saw));
     }
 
-    /** Returns the session to look through next time, or null if looking failed. */
-    private @Nullable OpenConnection look(@Nullable OpenConnection kept, List<ConnectionLease> lasting) {
+    /** Polls for waiting writers once. Returns the connection to use next time, or null if polling failed. */
+    private @Nullable OpenConnection poll(@Nullable OpenConnection kept, List<ConnectionLease> longRunning) {
         OpenConnection own = kept;
         try {
             if (own == null) {
-                own = connections.take(lasting.get(0).control());
-                own.waitAtMost(LONGEST_LOOK);
+                own = connections.take(longRunning.get(0).control());
+                own.waitAtMost(POLL_TIMEOUT);
             }
-            Set<Integer> blocking = blocking(own, lasting);
-            for (ConnectionLease loan : lasting) {
-                if (blocking.contains(loan.pid()) && loan.giveWay()) {
-                    own.execute("SELECT pg_terminate_backend(" + loan.pid() + ")");
+            Set<Integer> blocking = blocking(own, longRunning);
+            for (ConnectionLease lease : longRunning) {
+                if (blocking.contains(lease.pid()) && lease.yieldToWriter()) {
+                    own.execute("SELECT pg_terminate_backend(" + lease.pid() + ")");
                 }
             }
             return own;
@@ -110,8 +111,8 @@ final class LockMonitor {
         }
     }
 
-    private static Set<Integer> blocking(OpenConnection own, List<ConnectionLease> lasting) throws SQLException {
-        String ours = Sql.list(lasting, loan -> String.valueOf(loan.pid()));
+    private static Set<Integer> blocking(OpenConnection own, List<ConnectionLease> longRunning) throws SQLException {
+        String ours = Sql.list(longRunning, lease -> String.valueOf(lease.pid()));
         try (Statement statement = own.connection().createStatement();
                 ResultSet rows = statement.executeQuery(BLOCKERS + " AND held.pid IN (" + ours + ")")) {
             Set<Integer> pids = new HashSet<>();

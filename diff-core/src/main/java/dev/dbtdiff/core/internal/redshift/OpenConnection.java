@@ -15,19 +15,19 @@ import java.util.regex.Pattern;
  * @param pid the number by which the server knows its session
  */
 record OpenConnection(Connection connection, int pid) {
-    /** Ample for a statement that only the leader node works on. */
-    static final Duration BRIEFLY = Duration.ofSeconds(5);
+    /** A time limit that is ample for a statement that only the leader node works on. */
+    static final Duration SHORT_WAIT = Duration.ofSeconds(5);
 
     private static final Pattern DATE_ORDER =
             Pattern.compile("datestyle=[^=]*?\\b(DMY|MDY|YMD)\\b", Pattern.CASE_INSENSITIVE);
 
     static OpenConnection prepare(Connection connection) throws SQLException {
         try {
-            OpenConnection signedIn =
+            OpenConnection prepared =
                     new OpenConnection(connection, Integer.parseInt(value(connection, "pg_backend_pid()")));
-            signedIn.restoreDateOrder();
+            prepared.restoreDateOrder();
             connection.setTransactionIsolation(Connection.TRANSACTION_SERIALIZABLE);
-            return signedIn;
+            return prepared;
         } catch (SQLException error) {
             Session.closeQuietly(connection);
             throw error;
@@ -61,10 +61,10 @@ record OpenConnection(Connection connection, int pid) {
         connection.setNetworkTimeout(Runnable::run, (int) limit.toMillis());
     }
 
-    /** A firewall may have forgotten it while it was idle. */
-    boolean answers() {
+    /** Tests the connection, which a firewall may have dropped while it was idle. */
+    boolean isAlive() {
         try {
-            waitAtMost(BRIEFLY);
+            waitAtMost(SHORT_WAIT);
             execute("SELECT 1");
             waitAtMost(Duration.ZERO);
             return true;

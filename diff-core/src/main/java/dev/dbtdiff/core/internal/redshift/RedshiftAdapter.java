@@ -26,7 +26,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Each diff is one transaction, which is never committed and {@linkplain LockMonitor gives way} to a writer. */
+/** Each diff is one transaction, which is never committed and {@linkplain LockMonitor yields} to a writer. */
 public sealed class RedshiftAdapter implements Adapter permits RedshiftSessionAdapter {
 
     @Override
@@ -89,8 +89,8 @@ public sealed class RedshiftAdapter implements Adapter permits RedshiftSessionAd
     }
 
     /**
-     * The snapshot covers rows but not the catalog, so a table that was swapped in just as it began is noticed here.
-     * The question stands outside the diff's transaction, which must begin after it and end before it is asked again.
+     * Identifies the table, so that one that was swapped in just as the diff began is noticed: the snapshot covers rows
+     * but not the catalog. The two rollbacks keep this query outside the diff's transaction.
      */
     @Override
     public @Nullable String version(Session session, Source source) throws SQLException {
@@ -125,8 +125,9 @@ public sealed class RedshiftAdapter implements Adapter permits RedshiftSessionAd
     }
 
     /**
-     * An empty select describes late-binding views, external tables and other databases alike, which no one catalog
-     * view does quickly, and it fails for a late-binding view that is broken. Only nested external tables refuse it.
+     * Describes a source with an empty select. Unlike any one catalog view, that is quick for late-binding views,
+     * external tables and other databases alike, and it fails for a broken late-binding view. Only external tables with
+     * nested columns refuse it, and are looked up in the catalog.
      */
     @Override
     public List<Column> columns(Session session, Source source) throws SQLException {

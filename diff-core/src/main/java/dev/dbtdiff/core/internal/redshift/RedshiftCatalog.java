@@ -18,7 +18,10 @@ final class RedshiftCatalog {
         return String.valueOf(error.getMessage()).contains("Nested tables do not support '*'");
     }
 
-    /** Differs for each table or view that has borne the name. Null for one that is external or in another database. */
+    /**
+     * A value that changes whenever the name passes to another table or view. Null for one that is external or in
+     * another database.
+     */
     static @Nullable String identity(Session session, RelationName table) throws SQLException {
         String sql = "SELECT c.oid, c.relnatts FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace"
                 + " WHERE LOWER(c.relname) = " + literal(table.table()) + " AND "

@@ -14,23 +14,21 @@ import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 
-/**
- * Lends connections to diffs, and keeps them between diffs: a sign-in can cost a browser window or a one-time token.
- */
+/** A pool that leases connections to diffs, since a sign-in can cost a browser window or a one-time token. */
 final class RedshiftConnections implements ConnectionSource {
     private static final int MAX_LABEL_LENGTH = 320;
 
-    /** Shorter than the time after which AWS's own gateways forget an idle connection. */
+    /** Shorter than the time after which AWS's own gateways drop an idle connection. */
     private static final Duration LONGEST_IDLE = Duration.ofMinutes(5);
 
     /** Time enough for a person at a browser. */
     private static final Duration LONGEST_SIGN_IN = Duration.ofMinutes(3);
 
-    private record Idle(OpenConnection signedIn, long since) {}
+    private record Idle(OpenConnection pooled, long since) {}
 
     private final ConnectionSource driver;
     private final Deque<Idle> idle = new ConcurrentLinkedDeque<>();
-    private final LockMonitor lookout = new LockMonitor(this);
+    private final LockMonitor lockMonitor = new LockMonitor(this);
     private final Semaphore signingIn = new Semaphore(1);
     private final BooleanSupplier hasQueryGroup;
     private volatile boolean closed;
@@ -43,16 +41,16 @@ final class RedshiftConnections implements ConnectionSource {
 
     @Override
     public Connection open(QueryControl control) throws SQLException {
-        OpenConnection signedIn = take(control);
+        OpenConnection pooled = take(control);
         try {
-            reuse(signedIn.connection(), control);
+            reuse(pooled.connection(), control);
         } catch (SQLException error) {
-            Session.closeQuietly(signedIn.connection());
+            Session.closeQuietly(pooled.connection());
             throw error;
         }
-        ConnectionLease loan = new ConnectionLease(signedIn, control, this);
-        lookout.watch(loan);
-        return loan.connection();
+        ConnectionLease lease = new ConnectionLease(pooled, control, this);
+        lockMonitor.watch(lease);
+        return lease.connection();
     }
 
     @Override
@@ -80,16 +78,16 @@ final class RedshiftConnections implements ConnectionSource {
     OpenConnection take(QueryControl control) throws SQLException {
         for (Idle kept = idle.poll(); kept != null; kept = idle.poll()) {
             if (System.nanoTime() - kept.since() < LONGEST_IDLE.toNanos()
-                    && kept.signedIn().answers()) {
-                return kept.signedIn();
+                    && kept.pooled().isAlive()) {
+                return kept.pooled();
             }
-            Session.closeQuietly(kept.signedIn().connection());
+            Session.closeQuietly(kept.pooled().connection());
         }
         // One at a time, since a browser plugin listens on a fixed port.
         boolean myTurn = awaitTurn();
         try {
             Idle freed = idle.poll();
-            return freed != null ? freed.signedIn() : OpenConnection.prepare(driver.open(control));
+            return freed != null ? freed.pooled() : OpenConnection.prepare(driver.open(control));
         } finally {
             if (myTurn) {
                 signingIn.release();
@@ -106,9 +104,9 @@ final class RedshiftConnections implements ConnectionSource {
         }
     }
 
-    void keep(OpenConnection signedIn) throws SQLException {
-        signedIn.waitAtMost(Duration.ZERO);
-        idle.push(new Idle(signedIn, System.nanoTime()));
+    void keep(OpenConnection pooled) throws SQLException {
+        pooled.waitAtMost(Duration.ZERO);
+        idle.push(new Idle(pooled, System.nanoTime()));
         if (closed) {
             closeIdle();
         }
@@ -123,7 +121,7 @@ final class RedshiftConnections implements ConnectionSource {
 
     private void closeIdle() {
         for (Idle kept = idle.poll(); kept != null; kept = idle.poll()) {
-            Session.closeQuietly(kept.signedIn().connection());
+            Session.closeQuietly(kept.pooled().connection());
         }
     }
 }

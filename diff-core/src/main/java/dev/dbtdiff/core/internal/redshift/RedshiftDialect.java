@@ -76,7 +76,8 @@ final class RedshiftDialect implements Dialect {
             default -> own.is(Family.OTHER) || own.is(Family.TEXT) ? Sql.cast(column, "VARCHAR") : column;
         };
         if (own.equals(CASELESS_TEXT)) {
-            // Even against its like, since all columns' values may meet in one, where collations cannot mix.
+            // Even if both sides ignore case, since an explanation puts several columns' values into one, where
+            // collations cannot mix.
             return withCase(value);
         }
         if (own.is(Family.INSTANT) && compared.is(Family.TIMESTAMP)) {

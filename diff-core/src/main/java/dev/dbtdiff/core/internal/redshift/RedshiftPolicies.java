@@ -23,7 +23,7 @@ final class RedshiftPolicies {
 
     private RedshiftPolicies() {}
 
-    /** @param askForMasks false if that question is known to be refused */
+    /** @param askForMasks false if this user is known to be refused the list of masking policies */
     static List<Restriction> of(Session session, Source source, boolean askForMasks) throws SQLException {
         String plan = plan(session, source);
         List<Restriction> found = new ArrayList<>();
@@ -98,7 +98,10 @@ final class RedshiftPolicies {
         return relation.table().text().equalsIgnoreCase(table);
     }
 
-    /** A plan leaves out schemas, but the side itself is known by its alias. */
+    /**
+     * Whether the plan scans a table of this name below a view. A plan has no schemas, but the side's own scan is
+     * recognised by its alias.
+     */
     private static boolean scansUnderAView(String plan, String table) {
         return Pattern.compile("Scan on \"?" + Pattern.quote(table) + "\"? (?!dbt_diff_source\\b)")
                 .matcher(plan)

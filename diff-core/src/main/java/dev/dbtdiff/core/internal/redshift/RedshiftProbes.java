@@ -9,7 +9,7 @@ import dev.dbtdiff.core.internal.jdbc.Probe;
 import java.util.List;
 import java.util.Locale;
 
-/** The self-test's cases for what Redshift's documentation leaves open. Each names its doubt. */
+/** The self-test's cases for what Redshift's documentation leaves open. Each says which assumption it tests. */
 final class RedshiftProbes {
     private static final String A = "dbt_diff_self_test_a";
     private static final String B = "dbt_diff_self_test_b";

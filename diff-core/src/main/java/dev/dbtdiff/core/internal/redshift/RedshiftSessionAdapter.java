@@ -33,7 +33,10 @@ final class RedshiftSessionAdapter extends RedshiftAdapter implements SessionAda
     private volatile boolean seesMasks;
     private volatile long newestRelation;
 
-    /** Asks what may be refused while a failure still costs nothing. */
+    /**
+     * Runs the catalog queries that may be refused before the transaction begins, while a failure loses no temporary
+     * table.
+     */
     @Override
     public void start(Connection connection, QueryControl control) throws SQLException {
         try (Statement statement = connection.createStatement()) {
@@ -68,7 +71,9 @@ final class RedshiftSessionAdapter extends RedshiftAdapter implements SessionAda
         throw new SQLException("Redshift refused a statement, which ends a session with temporary tables.");
     }
 
-    /** The usual question would end the transaction. {@link #columns} notices a table that was swapped in. */
+    /**
+     * No version, since asking for one would end the transaction. {@link #columns} notices a table that was swapped in.
+     */
     @Override
     public @Nullable String version(Session session, Source source) {
         return null;
@@ -100,7 +105,10 @@ final class RedshiftSessionAdapter extends RedshiftAdapter implements SessionAda
         return RelationName.parse(table);
     }
 
-    /** A user who may not look at the catalog and its locks could neither notice a swap nor give way, so it gets no table. */
+    /**
+     * Creates no table for a user who may not read the catalog and its locks, since that session could neither notice a
+     * swapped table nor yield to a writer.
+     */
     @Override
     public boolean create(Session session, String table, Source.Query query) throws SQLException {
         if (newestRelation == 0) {

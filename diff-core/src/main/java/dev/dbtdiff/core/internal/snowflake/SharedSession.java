@@ -46,13 +46,13 @@ final class SharedSession implements ConnectionSource {
             }
             Object result = call.proceed();
             if (result instanceof Statement statement) {
-                govern(statement, control);
+                setTagAndTimeout(statement, control);
             }
             return result;
         });
     }
 
-    /** A session ends after some idle hours. */
+    /** The shared connection, opened again if need be, since a session expires after some idle hours. */
     private synchronized Connection signedIn(QueryControl control) throws SQLException {
         if (shared == null || !shared.isValid(HEARTBEAT_SECONDS)) {
             close();
@@ -62,7 +62,7 @@ final class SharedSession implements ConnectionSource {
     }
 
     /** By reflection, so that this module needs no driver to compile or to run on other warehouses. */
-    private static void govern(Statement statement, QueryControl control) throws SQLException {
+    private static void setTagAndTimeout(Statement statement, QueryControl control) throws SQLException {
         // The server's limit stops a statement whose client has died. The client's own limit comes first.
         int seconds = (int) Math.min(control.timeout().toSeconds(), MAX_TIMEOUT_SECONDS - 2) + 2;
         try {

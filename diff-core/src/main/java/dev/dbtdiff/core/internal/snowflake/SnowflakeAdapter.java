@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
 
 /** All diffs share one sign-in, and each statement carries its own tag and time limit. */
 public sealed class SnowflakeAdapter implements Adapter permits SnowflakeSessionAdapter {
-    /** What a VARCHAR with no length has had, and has now. */
+    /** The old and the new default length of a VARCHAR. */
     private static final Set<Integer> DEFAULT_LENGTHS = Set.of(16_777_216, 134_217_728);
 
     @Override

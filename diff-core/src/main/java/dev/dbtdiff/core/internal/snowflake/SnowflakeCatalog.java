@@ -18,8 +18,8 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What Snowflake's metadata says of a side, and of the tables under it. Nothing here scans a table. A role is often
- * not allowed to ask about what lies under a view, so a question that is refused has no answer and is no error.
+ * What Snowflake's metadata says of a side, and of the tables under it. Nothing here scans a table. A role is often not
+ * allowed to ask about what lies under a view, so a refused metadata query gives no rows and is not an error.
  */
 final class SnowflakeCatalog {
     private static final String ROW_POLICY = " (+ RowAccessPolicy)";
@@ -32,7 +32,9 @@ final class SnowflakeCatalog {
         this.session = session;
     }
 
-    /** A view's last change is that of its tables, so the time that it was made tells when it was replaced. */
+    /**
+     * A view's last change is that of its tables, so its creation time is included too, to show when it was replaced.
+     */
     @Nullable
     String version(Source source) throws SQLException {
         List<String> facts = new ArrayList<>();
@@ -129,7 +131,10 @@ final class SnowflakeCatalog {
         return cells(alike.stream().filter(row -> name.equals(row.get("name"))).toList(), "created_on");
     }
 
-    /** Any reader sees a policy on a column. One that comes with a tag is shown only to an owner. */
+    /**
+     * The columns with a masking policy. Any reader sees one that is set on a column, but only an owner sees one that
+     * comes with a tag.
+     */
     private Set<String> maskedColumns(RelationName table) throws SQLException {
         Set<String> masked = new LinkedHashSet<>(cells(
                 ask("DESCRIBE TABLE " + quoted(table)).stream()

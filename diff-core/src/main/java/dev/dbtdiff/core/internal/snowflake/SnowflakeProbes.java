@@ -9,7 +9,7 @@ import dev.dbtdiff.core.internal.jdbc.Probe;
 import java.util.List;
 import java.util.Map;
 
-/** The self-test's cases for what Snowflake's documentation leaves open. Each names its doubt. */
+/** The self-test's cases for what Snowflake's documentation leaves open. Each says which assumption it tests. */
 final class SnowflakeProbes {
     private static final int MEGABYTE = 1 << 20;
     private static final List<Integer> ONE_OF_TWO_MODIFIED = List.of(0, 0, 1, 1);

@@ -29,13 +29,16 @@ final class SnowflakeSessionAdapter extends SnowflakeAdapter implements SessionA
     /** @param name a table, or the date */
     private record Input(String name, String version) {}
 
-    /** By temporary table, as it stands in a FROM clause. It lists those that failed too, since a cancellation can come late. */
+    /**
+     * What each temporary table was made from, by its name in a FROM clause. A table whose creation failed is listed
+     * too, since a cancellation can come after it was made.
+     */
     private final Map<String, Set<Input>> madeFrom = new ConcurrentHashMap<>();
 
     @Override
     public void end(Connection connection) {}
 
-    /** The shared session goes on, and in the service it may do so for days. */
+    /** Drops the temporary tables, since the shared session goes on, and in the service may do so for days. */
     @Override
     public void finish(Connection connection) throws SQLException {
         for (String table : madeFrom.keySet()) {

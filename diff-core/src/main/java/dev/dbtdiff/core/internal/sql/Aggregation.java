@@ -7,14 +7,15 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Boils some rows down to a short answer, in steps that each read the one before just once. Its SQL writes the columns of
- * those steps as {@code @name}, so that several recipes can share a statement. The column {@code question} tells apart the
- * questions that use it, and every grouping is within one of them.
+ * A pipeline of stages that reduces rows to a short answer, each stage reading the one before it once. Its SQL writes
+ * the stages' columns as {@code @name}, which gets a prefix so that several aggregations can share a statement. One
+ * aggregation can answer several questions, such as one for each column: the column {@code question} tells their rows
+ * apart, and every grouping includes it.
  *
- * @param type that of its inputs, where it varies, since only equal recipes can share columns
- * @param windows columns to add after the last step
- * @param keep the condition on the rows to answer with
- * @param cells the text of each
+ * @param type the type of its inputs, where that varies, so that aggregations of different types never share columns
+ * @param windows columns to add after the last stage
+ * @param keep the condition that picks the answer's rows
+ * @param cells the SQL for the text of each cell in those rows
  */
 public record Aggregation(
         @Nullable ColumnType type,

@@ -40,7 +40,9 @@ public interface Dialect {
 
     // Whole statements
 
-    /** The statement in a form that the warehouse takes, where a user's query in one of its subqueries may not be. */
+    /**
+     * Rewrites a statement where the warehouse would refuse a user's query as a subquery, as some do WITH RECURSIVE.
+     */
     default String statement(String sql) {
         return sql;
     }
@@ -182,7 +184,7 @@ public interface Dialect {
         };
     }
 
-    /** The number or time of which {@link #text} gave this. */
+    /** A constant for a number or a time, from the text that {@link #text} gave for it. */
     default String constant(String text, ColumnType type) {
         return Sql.cast("'" + text + "'", type.name());
     }
@@ -195,7 +197,7 @@ public interface Dialect {
     /** A 64-bit integer, never NULL, that depends on every bit, the order and the borders of one or more operands. */
     String hash(List<Operand> operands);
 
-    /** A quicker one, for where a collision costs only time. */
+    /** A faster hash than {@link #hash}, for where a collision costs only time. */
     default String looseHash(List<Operand> operands) {
         return hash(operands);
     }
@@ -265,8 +267,8 @@ public interface Dialect {
     }
 
     /**
-     * What follows AS to have a common table expression computed just once. Where it is empty, no statement reads a step
-     * or a table twice, and as much as possible is asked in each.
+     * The keyword after AS that has a CTE computed just once. If it is empty, the engine never reads a CTE or a table
+     * twice in one statement, and asks as much as it can in each.
      */
     default String materialized() {
         return "";

@@ -9,8 +9,8 @@ public enum PairingStrategy {
     ONE_JOIN,
 
     /**
-     * The same, but the columns in which a probe saw no change travel as one hash. Only the pairs whose hashes differ
-     * are read again.
+     * Like {@link #ONE_JOIN}, but the columns in which the first rows showed no change are compared as one hash. Only
+     * the pairs whose hashes differ are read again.
      */
     HASH_FIRST,
 

@@ -30,7 +30,7 @@ public final class RecursiveCtes {
             "minus",
             "select");
 
-    /** With those above, what can follow a table's name and is no alias. */
+    /** Together with {@link #ENDS_FROM}, the tokens that can follow a table's name and are not its alias. */
     private static final Set<String> FOLLOWS_A_TABLE = Set.of(
             "",
             ",",
@@ -185,7 +185,7 @@ public final class RecursiveCtes {
         return text.toString();
     }
 
-    /** The end of the tokens, if the bracket is never closed. */
+    /** The index of the bracket that closes this one, or the number of tokens if none does. */
     private int closing(int open) {
         int depth = 0;
         for (int at = open; at < tokens.size(); at++) {

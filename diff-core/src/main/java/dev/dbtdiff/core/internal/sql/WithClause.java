@@ -17,7 +17,7 @@ public final class WithClause {
         return define(name, dialect.materialized(), select);
     }
 
-    /** Names a step that only the next one reads. */
+    /** Defines a CTE that only the next one reads, and returns its name. */
     public String next(String select) {
         return define(String.valueOf(definitions.size()), "", select);
     }

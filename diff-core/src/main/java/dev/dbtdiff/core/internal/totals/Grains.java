@@ -8,7 +8,10 @@ import java.util.Collection;
 import java.util.Optional;
 import java.util.function.ToLongFunction;
 
-/** Chooses periods that a person can take in. Only those with rows count, so that a stray date such as 1900-01-01 does not coarsen the rest. */
+/**
+ * Chooses a grain that gives a readable number of periods. Only periods with rows count, so that a stray date such as
+ * 1900-01-01 does not coarsen the rest.
+ */
 final class Grains {
     private static final int MIN_MONTHS = 3;
     private static final int MAX_DAYS = 31;

@@ -16,7 +16,7 @@ record Subtotal(Kind kind, BigDecimal value, BigDecimal magnitude) {
     static final Subtotal NULL = of(Kind.NULL);
 
     /** The later digits of a floating-point sum depend on the order of the rows. */
-    private static final int STEADY_DIGITS = 12;
+    private static final int RELIABLE_DIGITS = 12;
 
     static Subtotal of(Kind kind) {
         return new Subtotal(kind, BigDecimal.ZERO, BigDecimal.ZERO);
@@ -43,8 +43,11 @@ record Subtotal(Kind kind, BigDecimal value, BigDecimal magnitude) {
                 magnitude.add(other.magnitude));
     }
 
-    /** Without the digits that are noise on either side. Where noise is all that sets the two apart, both get the smaller. */
-    Amount beside(Subtotal other) {
+    /**
+     * This amount without its digits of floating-point noise. If only noise sets it apart from the other side's, both
+     * get the smaller value, so that no change is reported.
+     */
+    Amount roundedAgainst(Subtotal other) {
         if (kind != Kind.NUMBER) {
             return new Amount(kind, null);
         }
@@ -53,18 +56,18 @@ record Subtotal(Kind kind, BigDecimal value, BigDecimal magnitude) {
         if (size.signum() == 0) {
             return new Amount(kind, value);
         }
-        boolean alike = both && value.subtract(other.value).abs().compareTo(lastSteadyDigit(size)) < 0;
+        boolean alike = both && value.subtract(other.value).abs().compareTo(lastReliableDigit(size)) < 0;
         BigDecimal own = alike ? size : magnitude;
         BigDecimal shown = alike ? value.min(other.value) : value;
         return new Amount(
                 kind,
                 own.signum() == 0
                         ? shown
-                        : shown.setScale(lastSteadyDigit(own).scale(), RoundingMode.HALF_EVEN)
+                        : shown.setScale(lastReliableDigit(own).scale(), RoundingMode.HALF_EVEN)
                                 .stripTrailingZeros());
     }
 
-    private static BigDecimal lastSteadyDigit(BigDecimal size) {
-        return BigDecimal.valueOf(1, STEADY_DIGITS - (size.precision() - size.scale()));
+    private static BigDecimal lastReliableDigit(BigDecimal size) {
+        return BigDecimal.valueOf(1, RELIABLE_DIGITS - (size.precision() - size.scale()));
     }
 }

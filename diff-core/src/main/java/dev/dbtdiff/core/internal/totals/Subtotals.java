@@ -55,7 +55,7 @@ final class Subtotals {
                 .toList();
     }
 
-    /** For an answer that holds only days. */
+    /** Derives the grand total and the periods of the grain from an answer that holds only days. */
     void addUpDays(Optional<Grain> grain) {
         Map.copyOf(rows).forEach((key, row) -> {
             LocalDate day = key.group().start();
@@ -84,7 +84,7 @@ final class Subtotals {
     private Period period(Group group, int index) {
         Subtotal production = subtotal(DiffSide.PRODUCTION, group, index);
         Subtotal pr = subtotal(DiffSide.PR, group, index);
-        return new Period(group.start(), production.beside(pr), pr.beside(production));
+        return new Period(group.start(), production.roundedAgainst(pr), pr.roundedAgainst(production));
     }
 
     private Subtotal subtotal(DiffSide side, Group group, int index) {

@@ -50,8 +50,8 @@ final class TotalsQuery {
         this.dialect = comparison.dialect();
     }
 
-    /** @param cautious whether a column with very long numbers counts as an overflow, instead of risking the statement */
-    TableTotals run(TotalsRequest request, boolean cautious, Map<String, String> failedMeasures) {
+    /** @param avoidsOverflow whether a column with very long numbers counts as an overflow, instead of risking the statement */
+    TableTotals run(TotalsRequest request, boolean avoidsOverflow, Map<String, String> failedMeasures) {
         List<ComparedColumn> sums = comparison.columns().stream()
                 .filter(column -> request.columns().contains(column.name()) && !column.masked())
                 .filter(column -> type(column.production()).isNumber()
@@ -80,7 +80,7 @@ final class TotalsQuery {
         for (DiffSide side : DiffSide.values()) {
             List<String> cells = new ArrayList<>(groupCells(grains));
             List<Function<QueryBatch.Row, Subtotal>> readers = new ArrayList<>();
-            sums.forEach(column -> readers.add(sum(cells, side.of(column.production(), column.pr()), cautious)));
+            sums.forEach(column -> readers.add(sum(cells, side.of(column.production(), column.pr()), avoidsOverflow)));
             Map<Measure, ColumnType> own = Objects.requireNonNull(types.get(side));
             measures.forEach(measure -> readers.add(measure(cells, measure, typeOf(own, measure))));
             List<QueryBatch.Row> rows = batch.rows(cells, grouped(side, time, grains));
@@ -123,7 +123,7 @@ final class TotalsQuery {
                             measures,
                             measure -> ReadableSource.bracket(measure.sql()) + " AS dbt_diff_m"
                                     + measures.indexOf(measure))
-                    + ", COUNT(*) AS dbt_diff_rows FROM " + comparison.unnarrowed(side);
+                    + ", COUNT(*) AS dbt_diff_rows FROM " + comparison.fromFiltered(side);
             try {
                 List<Column> columns = session.columns(new Source.Query(select));
                 measures.forEach(measure -> own.put(measure, type(columns.get(measures.indexOf(measure)))));
@@ -169,12 +169,12 @@ final class TotalsQuery {
     /** A side's rows and their groups, to follow FROM. */
     private String grouped(DiffSide side, Optional<String> time, List<Grain> grains) {
         if (time.isEmpty()) {
-            return comparison.unnarrowed(side);
+            return comparison.fromFiltered(side);
         }
         String day = day(comparison.relation(side).require(time.get(), "time"));
         String starts = Sql.list(
                 grains, grain -> (grain == Grain.DAY ? day : dialect.truncate(day, grain)) + " AS " + alias(grain));
-        return "(SELECT " + ReadableSource.ALIAS + ".*, " + starts + " FROM " + comparison.unnarrowed(side) + ") "
+        return "(SELECT " + ReadableSource.ALIAS + ".*, " + starts + " FROM " + comparison.fromFiltered(side) + ") "
                 + ReadableSource.ALIAS + " GROUP BY "
                 + (grains.size() == 1
                         ? alias(Grain.DAY)
@@ -223,7 +223,7 @@ final class TotalsQuery {
     }
 
     /** Adds the cells of a column's sum, and gives what reads them. */
-    private Function<QueryBatch.Row, Subtotal> sum(List<String> cells, Column column, boolean cautious) {
+    private Function<QueryBatch.Row, Subtotal> sum(List<String> cells, Column column, boolean avoidsOverflow) {
         ColumnType type = type(column);
         int at = cells.size();
         if (type.is(Family.FLOAT)) {
@@ -234,7 +234,7 @@ final class TotalsQuery {
         }
         String wide = dialect.widen(name(column), type);
         int safeDigits = Dialect.MAX_PRECISION - SPARE_DIGITS - type.scale();
-        if (cautious && type.integerDigits() > safeDigits) {
+        if (avoidsOverflow && type.integerDigits() > safeDigits) {
             String limit = "1" + "0".repeat(Math.max(0, safeDigits));
             wide = "CASE WHEN ABS(" + dialect.widenFloat(name(column)) + ") < " + limit + "e0 THEN " + wide + " END";
         }

@@ -14,7 +14,10 @@ import java.util.Map;
 import java.util.function.BiFunction;
 import java.util.function.Function;
 
-/** Totals both sides in one read. A bad measure or an overflow fails that statement, so it then asks again for what can be had. */
+/**
+ * Totals both sides in one read. A bad measure or an overflow fails that statement, in which case it asks again without
+ * whatever may have failed.
+ */
 public final class TotalsReader {
     /** Runs the steps in a request of their own, since a failed statement can end a transaction. */
     public interface Requests {

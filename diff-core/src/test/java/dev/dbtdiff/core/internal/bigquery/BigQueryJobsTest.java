@@ -170,7 +170,7 @@ class BigQueryJobsTest implements ScriptedBigQuery.Engine {
     }
 
     @Test
-    void aJobIsRunAnewOnlyIfItsFailurePasses() {
+    void aJobIsRunAgainOnlyAfterATransientFailure() {
         failingJobs.add(new Refusal(403, "rateLimitExceeded", "Too many at once."));
         assertThat(query("", CONTROL, "SELECT 2")).isEqualTo(CELLS);
         assertThat(server.started()).hasSize(2);
@@ -188,7 +188,7 @@ class BigQueryJobsTest implements ScriptedBigQuery.Engine {
         "quotaExceeded, Custom quota exceeded, CONNECTION, Wait for the quota",
         "stopped, Job timed out after 9 sec, TIMED_OUT, '`job_execution_timeout_seconds`, which is 9'"
     })
-    void aLimitOfTheAccountsIsNamed(String reason, String message, Kind kind, String remedy) {
+    void anAccountLimitIsNamed(String reason, String message, Kind kind, String remedy) {
         failingJobs.add(new Refusal(403, reason, message));
 
         fails("&job_execution_timeout_seconds=9", CONTROL, "SELECT 2", kind, remedy);
@@ -259,7 +259,7 @@ class BigQueryJobsTest implements ScriptedBigQuery.Engine {
         "403, accessDenied, User does not have bigquery.jobs.create permission, roles/bigquery.jobUser",
         "404, notFound, Not found: Project my-proj, Check `project`"
     })
-    void aRefusalIsAskedForOnce(int status, String reason, String message, String words) {
+    void aRefusedSignInIsTriedOnce(int status, String reason, String message, String words) {
         server.interference = (request, carriedOut) -> {
             throw new Refusal(status, reason, message);
         };

@@ -114,7 +114,7 @@ class BigQuerySqlInterop {
     }
 
     @Test
-    void takesASecondLookOnAnotherKey() {
+    void diffsAgainOnAnotherKey() {
         String sku = "CONCAT('sku', CAST(i AS STRING)) AS sku, ";
         String before = rows(sku + "MOD(i, 4) AS v");
         String renumbered = rows(sku + "IF(i = 7, 9, MOD(i, 4)) AS v").replace("i AS id", "61 - i AS id");
@@ -270,7 +270,7 @@ class BigQuerySqlInterop {
     }
 
     @Test
-    void aTableThatIsPartitionedByWhenItsRowsCameOrByANumber() {
+    void aTableThatIsPartitionedByIngestionTimeOrByANumber() {
         Source loads = ENGINE.create(
                 "loads",
                 rows("TIMESTAMP(" + DAY + ") AS _PARTITIONTIME, " + DAY + " AS _PARTITIONDATE"),

@@ -234,7 +234,7 @@ class DatabricksInterop {
     }
 
     @Test
-    void aRenumberedKeyGetsASecondLook() {
+    void aRenumberedKeyIsDiffedOnAnother() {
         String select = "SELECT %s AS id, 'sku' || id AS sku, id * 3 AS price FROM RANGE(40)";
 
         TableDiff diff = warehouse.diff(

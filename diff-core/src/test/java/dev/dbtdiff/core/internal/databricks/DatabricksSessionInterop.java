@@ -106,7 +106,7 @@ class DatabricksSessionInterop {
     }
 
     @Test
-    void butOnlyWithinTheTimeLimit() {
+    void waitingForAWarehouseEndsAtTheTimeLimit() {
         workspace.intercept(request -> request.body().contains("OpenSession") ? STARTING : null);
 
         DiffException failure = failure(QueryControl.within(Duration.ofSeconds(1)));
@@ -116,7 +116,7 @@ class DatabricksSessionInterop {
     }
 
     @Test
-    void andOnlyUntilTheDiffIsCancelled() {
+    void waitingForAWarehouseEndsOnCancellation() {
         QueryControl control = QueryControl.within(Duration.ofHours(1));
         workspace.intercept(request -> {
             if (!request.body().contains("OpenSession")) {

@@ -79,7 +79,7 @@ class DatabricksWorkspaceInterop {
 
     @ParameterizedTest
     @ValueSource(booleans = {true, false})
-    void aWorkspaceWithoutQueryTagsIsUsedWithout(boolean refusesTheSession) {
+    void queryTagsAreDroppedWhereAWorkspaceRefusesThem(boolean refusesTheSession) {
         compute.refusal = open -> refusesTheSession && open.getConfiguration().containsKey("query_tags")
                 ? refusal("42K0I", NO_TAGS)
                 : null;

@@ -78,7 +78,7 @@ class ReadLimitIT {
     }
 
     @Test
-    void countsAndSamplesTakeTwo() {
+    void countsAndSamplesTakeTwoReads() {
         assertThat(diff("edited", key("id").explain(false), 2).samples()).hasSize(6);
         assertThat(diff("edited", key().explain(false), 3).samples()).hasSize(10);
         assertThat(diff("edited", key("id").explain(false).where("region < 9"), 3)
@@ -87,13 +87,13 @@ class ReadLimitIT {
     }
 
     @Test
-    void partOfATableTakesFour() {
+    void partOfATableTakesFourReads() {
         assertExplained(diff("after", key("id").overlapColumn("seen"), 4));
         assertExplained(diff("after", key("id").where("region < 9"), 4));
     }
 
     @Test
-    void noKeyTakesFour() {
+    void noKeyTakesFourReads() {
         TableDiff diff = diff("edited", key(), 4);
 
         assertThat(diff.rekeyed().diff().key()).containsExactly("id");
@@ -117,7 +117,7 @@ class ReadLimitIT {
     }
 
     @Test
-    void aKeyThatRepeatsTakesThree() {
+    void aKeyThatRepeatsTakesThreeReads() {
         assertThat(diff("edited", key("region"), 3).segment()).isEqualTo(new Segment("region", Cell.of("0"), 107));
     }
 

@@ -71,7 +71,7 @@ class RedshiftLocksTest {
     }
 
     @Test
-    void whereWaitersCannotBeSeenEachStatementLetsGo() throws IOException {
+    void whereWaitersCannotBeSeenEachStatementReleasesItsLocks() throws IOException {
         CompletableFuture<Void> refused = new CompletableFuture<>();
         AtomicBoolean due = new AtomicBoolean(true);
         CompletableFuture<Void> swapped = refused.thenRunAsync(() -> RedshiftStandIn.execute(SWAP));
