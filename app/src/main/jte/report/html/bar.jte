@@ -1,4 +1,4 @@
 @param String kind
 @param long part
 @param long whole
-<svg class="bar" aria-hidden="true"><rect class="${kind}" width="${Figures.width(part, whole)}" height="100%" rx="2"></rect></svg>
+<svg class="bar" aria-hidden="true"><rect class="${kind}" width="${PageFormats.width(part, whole)}" height="100%" rx="2"></rect></svg>

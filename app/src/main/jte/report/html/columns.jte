@@ -2,20 +2,20 @@
 @import java.util.List
 @param DiffView view
 @param ChangeGraph graph
-!{List<Fold<ColumnLine>> folds = ColumnLine.of(view.diff(), !view.isAside());}
+!{List<ItemGroup<ColumnLine>> groups = ColumnLine.of(view.diff(), !view.isSecondary());}
 !{long rows = view.diff().rows().production();}
-@if(!folds.isEmpty())
+@if(!groups.isEmpty())
   <h4>Columns</h4>
   <table class="columns">
     <thead><tr><th>Column</th><th class="number">Changed rows</th><td class="chart"></td><th>What happened</th></tr></thead>
     <tbody>
-      @for(Fold<ColumnLine> fold : folds)
-        !{ColumnLine first = fold.first();}
+      @for(ItemGroup<ColumnLine> group : groups)
+        !{ColumnLine first = group.first();}
         <tr>
           <th scope="row">
-            @if(fold.isRun())
-              <details><summary>${Words.count(fold.items().size(), "column")} alike</summary>
-                <ul class="names">@for(ColumnLine line : fold.items())<li>@template.report.html.column(line = line, link = graph.link(view.uniqueId(), line.name()))</li>@endfor</ul>
+            @if(group.isCollapsed())
+              <details><summary>${Words.count(group.items().size(), "column")} alike</summary>
+                <ul class="names">@for(ColumnLine line : group.items())<li>@template.report.html.column(line = line, link = graph.link(view.uniqueId(), line.name()))</li>@endfor</ul>
               </details>
             @else
               @template.report.html.column(line = first, link = graph.link(view.uniqueId(), first.name()))

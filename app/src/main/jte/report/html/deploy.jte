@@ -1,5 +1,5 @@
 @import dev.dbtdiff.gate.verdict.Report
-@import dev.dbtdiff.report.DeployWords
+@import dev.dbtdiff.report.words.DeployWords
 @import java.util.List
 @param ReportView page
 !{Report report = page.gate().report();}

@@ -1,4 +1,4 @@
 @import dev.dbtdiff.gate.verdict.Impact
-@import dev.dbtdiff.report.Phrases
+@import dev.dbtdiff.report.words.SafeText
 @param Impact.Exposure exposure
-<p>Reaches <a href="${Phrases.webAddress(exposure.url()).orElse(null)}"><b>${exposure.label()}</b></a> <span class="soft">(${exposure.type()}@if(exposure.owner() != null), owner: ${exposure.owner()}@endif)</span></p>
+<p>Reaches <a href="${SafeText.webAddress(exposure.url()).orElse(null)}"><b>${exposure.label()}</b></a> <span class="soft">(${exposure.type()}@if(exposure.owner() != null), owner: ${exposure.owner()}@endif)</span></p>

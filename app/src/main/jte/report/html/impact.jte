@@ -2,10 +2,10 @@
 @import dev.dbtdiff.gate.verdict.Words
 @import java.util.List
 @param ReportView page
-!{List<String> undiffed = page.causation().undiffed();}
-!{List<Step> starts = page.starts();}
+!{List<String> undiffed = page.causeIndex().undiffed();}
+!{List<PathStep> starts = page.starts();}
 !{int open = starts.size() <= 8 ? starts.size() : 6;}
-@if(page.hasGraph() || !page.causation().undiffed().isEmpty())
+@if(page.hasGraph() || !page.causeIndex().undiffed().isEmpty())
   <h2>Lineage</h2>
 @endif
 @if(page.hasGraph())
@@ -14,11 +14,11 @@
   @if(!starts.isEmpty())
     <div class="choices">
       <span class="soft">Follow a change:</span>
-      @for(Step step : starts.subList(0, open))<a href="#${step.anchor()}">${page.graph().title(step)}</a> @endfor
+      @for(PathStep step : starts.subList(0, open))<a href="#${step.anchor()}">${page.graph().title(step)}</a> @endfor
       @if(starts.size() > open)
         <details>
           <summary>${Words.number(starts.size() - open)} more</summary>
-          <div class="choices">@for(Step step : starts.subList(open, starts.size()))<a href="#${step.anchor()}">${page.graph().title(step)}</a> @endfor</div>
+          <div class="choices">@for(PathStep step : starts.subList(open, starts.size()))<a href="#${step.anchor()}">${page.graph().title(step)}</a> @endfor</div>
         </details>
       @endif
     </div>
@@ -27,9 +27,9 @@
   <template id="edits">@for(CodeEdit edit : json.edits())@template.report.html.edit(edit = edit)@endfor</template>
   @template.report.html.path()
 @endif
-@if(!page.causation().undiffed().isEmpty())
+@if(!page.causeIndex().undiffed().isEmpty())
   <details>
-    <summary>Downstream, but not compared (${Words.number(page.causation().undiffed().size())})</summary>
-    <p>@for(String name : page.causation().undiffed())<code>${name}</code> @endfor</p>
+    <summary>Downstream, but not compared (${Words.number(page.causeIndex().undiffed().size())})</summary>
+    <p>@for(String name : page.causeIndex().undiffed())<code>${name}</code> @endfor</p>
   </details>
 @endif

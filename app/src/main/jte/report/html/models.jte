@@ -1,10 +1,10 @@
-@import dev.dbtdiff.report.Causation
-@import dev.dbtdiff.report.Phrases
 @import dev.dbtdiff.gate.verdict.*
+@import dev.dbtdiff.report.CauseWords
+@import dev.dbtdiff.report.words.SafeText
 @import java.util.List
 @param ReportView page
 !{List<ModelView> unaffected = page.unaffected();}
-!{List<Fold<RootCause>> causes = page.causesApart();}
+!{List<ItemGroup<RootCause>> causes = page.causesWithoutCard();}
 <div class="row heading">
   <h2>Models</h2>
   <input id="search" type="search" placeholder="Find a model or column" aria-label="Find a model or column" autocomplete="off" hidden>
@@ -12,16 +12,16 @@
 <output id="matches" class="soft" for="search"></output>
 <div id="found" class="card" hidden></div>
 <div class="card list">
-  @for(Fold<ModelView> fold : page.affected())
-    !{ModelView first = fold.first();}
-    @if(fold.isRun())
+  @for(ItemGroup<ModelView> group : page.affected())
+    !{ModelView first = group.first();}
+    @if(group.isCollapsed())
       <details class="run">
         <summary>
-          <span class="who"><b>${Words.count(fold.items().size(), "model")} alike</b> <span class="badge ${first.tone()}">${first.result()}</span></span>
-          <span class="gist"><code>${first.name()}</code> and ${Words.number(fold.items().size() - 1)} more <span class="why">@template.report.html.sentence(text = first.why())</span></span>
-          <span class="moves">@for(Total total : first.totals().stream().filter(Total::moves).limit(1).toList())<span><code title="${total.name()}">${Phrases.visible(total.name())}</code> <b>${ModelView.range(fold.items(), total.name())}</b></span>@endfor</span>
+          <span class="who"><b>${Words.count(group.items().size(), "model")} alike</b> <span class="badge ${first.tone()}">${first.result()}</span></span>
+          <span class="gist"><code>${first.name()}</code> and ${Words.number(group.items().size() - 1)} more <span class="why">@template.report.html.sentence(text = first.why())</span></span>
+          <span class="moves">@for(Total total : first.totals().stream().filter(Total::moves).limit(1).toList())<span><code title="${total.name()}">${SafeText.visible(total.name())}</code> <b>${ModelView.range(group.items(), total.name())}</b></span>@endfor</span>
         </summary>
-        @for(ModelView model : fold.items())@template.report.html.model(page = page, model = model)@endfor
+        @for(ModelView model : group.items())@template.report.html.model(page = page, model = model)@endfor
       </details>
     @else
       @template.report.html.model(page = page, model = first)
@@ -38,17 +38,17 @@
   <section class="causes">
     <h2>Edits, each by itself</h2>
     <div class="card list">
-      @for(Fold<RootCause> fold : causes)
-        @if(fold.isRun())
+      @for(ItemGroup<RootCause> group : causes)
+        @if(group.isCollapsed())
           <details class="run">
             <summary>
-              <span class="who"><b>${Words.count(fold.items().size(), "model")} alike</b></span>
-              <span class="gist">@template.report.html.sentence(text = Causation.change(fold.first().cause()))</span>
+              <span class="who"><b>${Words.count(group.items().size(), "model")} alike</b></span>
+              <span class="gist">@template.report.html.sentence(text = CauseWords.change(group.first().cause()))</span>
             </summary>
-            @for(RootCause cause : fold.items())@template.report.html.cause(page = page, cause = cause)@endfor
+            @for(RootCause cause : group.items())@template.report.html.cause(page = page, cause = cause)@endfor
           </details>
         @else
-          @template.report.html.cause(page = page, cause = fold.first())
+          @template.report.html.cause(page = page, cause = group.first())
         @endif
       @endfor
     </div>

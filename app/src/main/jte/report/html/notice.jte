@@ -2,7 +2,7 @@
 @param Notice notice
 @param Links links = null
 <div class="note ${Tone.of(notice.level())}">
-  <b>${Figures.capitalized(notice.level())}:</b> @template.report.html.sentence(text = notice.message(), links = links)
+  <b>${PageFormats.capitalized(notice.level())}:</b> @template.report.html.sentence(text = notice.message(), links = links)
   @if(notice.detail() != null)
     <pre>${notice.detail()}</pre>
   @endif

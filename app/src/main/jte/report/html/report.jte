@@ -1,7 +1,7 @@
-@import dev.dbtdiff.gate.verdict.Words
-@import dev.dbtdiff.report.BillWords
-@import dev.dbtdiff.report.Finding
 @import dev.dbtdiff.gate.verdict.*
+@import dev.dbtdiff.gate.verdict.Words
+@import dev.dbtdiff.report.Finding
+@import dev.dbtdiff.report.words.BillWords
 @import java.util.List
 @param ReportView page
 !{Report report = page.gate().report();}
@@ -29,7 +29,7 @@
         @if(!page.findings().isEmpty())
           <ul class="findings">
             @for(Finding finding : page.findings())
-              <li>@template.report.html.sentence(text = finding.before(), links = page.links())<b>${finding.stressed()}</b>@template.report.html.sentence(text = finding.after(), links = page.links())@for(String line : finding.trail()) <span class="trail">@template.report.html.sentence(text = line, links = page.links())</span>@endfor</li>
+              <li>@template.report.html.sentence(text = finding.before(), links = page.links())<b>${finding.stressed()}</b>@template.report.html.sentence(text = finding.after(), links = page.links())@for(String line : finding.supportingLines()) <span class="trail">@template.report.html.sentence(text = line, links = page.links())</span>@endfor</li>
             @endfor
           </ul>
         @endif
@@ -40,13 +40,13 @@
             @for(Impact.Exposure exposure : exposures.subList(named, exposures.size()))@template.report.html.exposure(exposure = exposure)@endfor
           </details>
         @endif
-        @for(String aside : page.causation().asides())
-          <p>@template.report.html.sentence(text = aside, links = page.links())</p>
+        @for(String sentence : page.unaffectedSummary())
+          <p>@template.report.html.sentence(text = sentence, links = page.links())</p>
         @endfor
         @for(Decision decision : page.gate().inForce())
           <p class="note pass">
             <b>${decision.kind() == Decision.Kind.APPROVE ? "Approved" : "Overridden"}</b>
-            by ${decision.user()} on ${Figures.time(decision.at())} at <code>${Figures.commit(decision.commit())}</code>@if(decision.reason() != null): ${decision.reason()}@endif
+            by ${decision.user()} on ${PageFormats.time(decision.at())} at <code>${PageFormats.commit(decision.commit())}</code>@if(decision.reason() != null): ${decision.reason()}@endif
           </p>
         @endfor
       </div>

@@ -7,9 +7,9 @@
     <tbody>
       @for(HtmlReport.Run run : runs)
         <tr>
-          <th scope="row">@if(run.current())${Figures.time(run.at())} <span class="soft">(this page)</span>@else<a href="${run.link()}">${Figures.time(run.at())}</a>@endif</th>
-          <td><code>${Figures.commit(run.commit())}</code></td>
-          <td><span class="badge ${Tone.of(run.verdict())}">${Figures.capitalized(run.verdict())}</span></td>
+          <th scope="row">@if(run.current())${PageFormats.time(run.at())} <span class="soft">(this page)</span>@else<a href="${run.link()}">${PageFormats.time(run.at())}</a>@endif</th>
+          <td><code>${PageFormats.commit(run.commit())}</code></td>
+          <td><span class="badge ${Tone.of(run.verdict())}">${PageFormats.capitalized(run.verdict())}</span></td>
         </tr>
       @endfor
     </tbody>

@@ -10,7 +10,7 @@
       <tbody>
         @for(SampleRow row : samples.rows())
           <tr>
-            <th scope="row"><span class="badge ${Tone.of(row.kind())}">${Figures.capitalized(row.kind())}</span></th>
+            <th scope="row"><span class="badge ${Tone.of(row.kind())}">${PageFormats.capitalized(row.kind())}</span></th>
             @for(Samples.Field field : samples.fields())
               @if(row.changed().contains(field.name()))
                 <td><del>@template.report.html.cell(cell = row.production().get(field.index()), others = List.of(row.pr().get(field.index())))</del> → <ins>@template.report.html.cell(cell = row.pr().get(field.index()), others = List.of(row.production().get(field.index())))</ins></td>

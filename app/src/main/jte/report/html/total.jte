@@ -1,17 +1,17 @@
 @import dev.dbtdiff.gate.verdict.Total
-@import dev.dbtdiff.report.Phrases
-@import dev.dbtdiff.report.TotalWords
+@import dev.dbtdiff.report.words.SafeText
+@import dev.dbtdiff.report.words.TotalWords
 @import java.util.List
 @param Total total
 @param ModelView model = null
 !{List<Chart> charts = Chart.of(total);}
-!{String name = Phrases.visible(total.name());}
+!{String name = SafeText.visible(total.name());}
 <figure class="total">
   <figcaption>
     @if(model == null)<code>${name}</code>@else<a href="#${model.anchor()}"><code>${model.name()}.${name}</code></a>@endif
     <b>${TotalWords.change(total.movement())}</b>
     <span class="soft">${TotalWords.values(total.movement()).orElse("")}</span>
-    <span class="trail">${TotalWords.when(total).map(Figures::capitalized).orElse("")}</span>
+    <span class="trail">${TotalWords.when(total).map(PageFormats::capitalized).orElse("")}</span>
   </figcaption>
   @if(!charts.isEmpty())
     <div>
@@ -27,9 +27,9 @@
         <p class="soft">A dashed bar has no size to draw, as for a rise from zero.</p>
       @endif
       <details>
-        <summary>The numbers, split on <code>${total.timeColumn() == null ? "period" : Phrases.visible(total.timeColumn())}</code></summary>
+        <summary>The numbers, split on <code>${total.timeColumn() == null ? "period" : SafeText.visible(total.timeColumn())}</code></summary>
         <table>
-          <thead><tr><th>${Figures.capitalized(total.grain())}</th>@if(charts.size() > 1)<th class="number">Before → after</th>@endif<th class="number">Change</th></tr></thead>
+          <thead><tr><th>${PageFormats.capitalized(total.grain())}</th>@if(charts.size() > 1)<th class="number">Before → after</th>@endif<th class="number">Change</th></tr></thead>
           <tbody>
             @for(Total.Period period : total.periods())<tr><th>${TotalWords.period(total.grain(), period.start())}</th>@if(charts.size() > 1)<td class="number">${TotalWords.values(period.movement()).orElse("")}</td>@endif<td class="number">${TotalWords.brief(period.movement())}</td></tr>@endfor
           </tbody>

@@ -1,6 +1,6 @@
 @import dev.dbtdiff.gate.verdict.Total
 @import dev.dbtdiff.gate.verdict.Words
-@import dev.dbtdiff.report.TotalWords
+@import dev.dbtdiff.report.words.TotalWords
 @import java.util.List
 @param List<Total> totals
 @param int charts

@@ -105,9 +105,9 @@ final class CompareCommand implements Callable<Integer> {
 
         Billing billing;
         ModelReport result;
-        try (Interruption interruption = new Interruption()) {
+        try (CancelOnExit cancelOnExit = new CancelOnExit()) {
             billing =
-                    new Billing(interruption.control(engine.timeout(), Map.of()).withMeter(engine.meter()));
+                    new Billing(cancelOnExit.control(engine.timeout(), Map.of()).withMeter(engine.meter()));
             result = compare(subject, production, pr, options, billing.of(subject.uniqueId(), subject.name()));
         }
         long elapsedMs = Duration.ofNanos(System.nanoTime() - start).toMillis();

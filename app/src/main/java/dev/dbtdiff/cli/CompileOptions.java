@@ -52,18 +52,18 @@ final class CompileOptions {
             DbtCompiler dbt,
             Sides<ParsedProject> parsed,
             CompileRequest request,
-            Predicate<String> showWords,
+            Predicate<String> mayShowError,
             PrintWriter err) {
         Sides<CompiledProject> sides = dbt.compile(parsed, request);
-        printFailures(sides.head(), "an incremental run of the working tree", showWords, err);
+        printFailures(sides.head(), "an incremental run of the working tree", mayShowError, err);
         return new Compiles.NextRun(
                 sides.base().sql(request.uniqueIds()), sides.head().sql(request.uniqueIds()));
     }
 
-    /** @param showWords whether dbt's words on a node may be shown, since they can quote data */
-    static void printFailures(CompiledProject side, String label, Predicate<String> showWords, PrintWriter err) {
+    /** @param mayShowError whether dbt's words on a node may be shown, since they can quote data */
+    static void printFailures(CompiledProject side, String label, Predicate<String> mayShowError, PrintWriter err) {
         new TreeMap<>(side.failures()).forEach((id, words) -> {
-            boolean shown = showWords.test(id);
+            boolean shown = mayShowError.test(id);
             err.println("dbt cannot compile " + Words.printable(id) + " in " + label
                     + (shown ? ":" : ". Run `dbt compile` to see why."));
             words.lines().filter(line -> shown).forEach(line -> err.println("  " + Words.printable(line)));

@@ -94,9 +94,9 @@ abstract class DiffCommand implements Callable<Integer>, Action.Differ {
                             Optional.of(request.production()),
                             Optional.of(request.pr().manifest())))
                     .open();
-            try (Interruption interruption = new Interruption()) {
+            try (CancelOnExit cancelOnExit = new CancelOnExit()) {
                 return new Pipeline(warehouse, settings, new ProgressLine(err(), Terminal.interactive()))
-                        .run(request, interruption.control(timeout, queryTags).withMeter(meter));
+                        .run(request, cancelOnExit.control(timeout, queryTags).withMeter(meter));
             }
         };
     }

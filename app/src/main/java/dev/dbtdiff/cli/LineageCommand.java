@@ -1,7 +1,7 @@
 package dev.dbtdiff.cli;
 
-import dev.dbtdiff.cli.lineage.Focus;
 import dev.dbtdiff.cli.lineage.LineageJson;
+import dev.dbtdiff.cli.lineage.LineageSelection;
 import dev.dbtdiff.cli.lineage.LineageTree;
 import dev.dbtdiff.config.InputException;
 import dev.dbtdiff.core.DiffException;
@@ -96,13 +96,14 @@ final class LineageCommand implements Callable<Integer> {
     private void print(ProjectLineage lineage) {
         PrintWriter out = command.commandLine().getOut();
         ColumnGraph graph = new ColumnGraph(lineage);
-        Optional<Focus> focus = Optional.ofNullable(subject).map(text -> Focus.of(text, lineage, graph));
+        Optional<LineageSelection> selection =
+                Optional.ofNullable(subject).map(text -> LineageSelection.of(text, lineage, graph));
         if (format == Format.JSON) {
             LineageJson json = new LineageJson(lineage, graph, out);
-            focus.ifPresentOrElse(json::print, json::printAll);
+            selection.ifPresentOrElse(json::print, json::printAll);
         } else {
             LineageTree tree = new LineageTree(lineage, graph, out);
-            focus.ifPresentOrElse(tree::print, tree::printAll);
+            selection.ifPresentOrElse(tree::print, tree::printAll);
         }
         out.flush();
     }

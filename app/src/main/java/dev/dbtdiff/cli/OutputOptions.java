@@ -1,6 +1,6 @@
 package dev.dbtdiff.cli;
 
-import dev.dbtdiff.cli.output.WholeFile;
+import dev.dbtdiff.cli.output.AtomicFile;
 import dev.dbtdiff.config.InputException;
 import dev.dbtdiff.config.Policy;
 import dev.dbtdiff.gate.verdict.Gate;
@@ -98,7 +98,7 @@ final class OutputOptions {
             return;
         }
         try {
-            WholeFile.write(output, file -> file.write(text));
+            AtomicFile.write(output, file -> file.write(text));
         } catch (IOException e) {
             // The diff may have taken a long time, so its result is not thrown away.
             out.print(text);

@@ -67,11 +67,11 @@ final class PreviewCommand extends DiffCommand {
                             .with(files)
                             .with(new Compiles.Preview(Map.of(), Set.of())));
             Sides<CompiledProject> sides = dbt.compile(parsed, CompileRequest.fullRefresh(needed.nodes()));
-            Predicate<String> showWords = id -> showValues
+            Predicate<String> mayShowError = id -> showValues
                     && !Pipeline.mayReadMasked(
                             id, sides.base().manifest(), sides.head().manifest());
-            CompileOptions.printFailures(sides.base(), "the merge base", showWords, err());
-            CompileOptions.printFailures(sides.head(), "the working tree", showWords, err());
+            CompileOptions.printFailures(sides.base(), "the merge base", mayShowError, err());
+            CompileOptions.printFailures(sides.head(), "the working tree", mayShowError, err());
             Manifest head = sides.head().manifest();
             return request(sides.base().manifest(), head, policy)
                     .with(files)
@@ -79,7 +79,7 @@ final class PreviewCommand extends DiffCommand {
                             SeedQuery.of(head, needed.nodes(), projectDir()),
                             sides.head().failures().keySet(),
                             CompileOptions.nextRun(
-                                    dbt, parsed, CompileRequest.incremental(needed.nextRuns()), showWords, err())));
+                                    dbt, parsed, CompileRequest.incremental(needed.nextRuns()), mayShowError, err())));
         }
     }
 

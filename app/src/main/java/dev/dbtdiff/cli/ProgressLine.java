@@ -1,7 +1,7 @@
 package dev.dbtdiff.cli;
 
 import dev.dbtdiff.gate.verdict.ModelReport;
-import dev.dbtdiff.report.Phrases;
+import dev.dbtdiff.report.words.SafeText;
 import dev.dbtdiff.run.Progress;
 import java.io.PrintWriter;
 import java.util.ArrayList;
@@ -40,7 +40,7 @@ final class ProgressLine implements Progress {
         running.remove(model.name());
         done++;
         if (!interactive) {
-            err.println(counter() + Phrases.visible(model.name()) + ": "
+            err.println(counter() + SafeText.visible(model.name()) + ": "
                     + model.status().name().toLowerCase(Locale.ROOT));
         }
         redraw();
@@ -48,7 +48,7 @@ final class ProgressLine implements Progress {
 
     private void redraw() {
         if (interactive) {
-            String names = Phrases.visible(String.join(", ", running));
+            String names = SafeText.visible(String.join(", ", running));
             err.print(ERASE
                     + (running.isEmpty()
                             ? ""
@@ -63,7 +63,7 @@ final class ProgressLine implements Progress {
 
     @Override
     public synchronized void measuring(String name) {
-        String shown = Phrases.visible(name);
+        String shown = SafeText.visible(name);
         if (interactive) {
             err.print(ERASE
                     + (name.isEmpty()

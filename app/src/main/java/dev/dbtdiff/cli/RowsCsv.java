@@ -1,6 +1,6 @@
 package dev.dbtdiff.cli;
 
-import dev.dbtdiff.cli.output.WholeFile;
+import dev.dbtdiff.cli.output.AtomicFile;
 import dev.dbtdiff.config.InputException;
 import dev.dbtdiff.core.Cell;
 import dev.dbtdiff.core.RowSink;
@@ -38,7 +38,7 @@ final class RowsCsv implements RowSink {
     static long write(Path file, Consumer<RowSink> source) {
         AtomicLong written = new AtomicLong();
         try {
-            WholeFile.write(file, out -> {
+            AtomicFile.write(file, out -> {
                 out.write(BYTE_ORDER_MARK);
                 RowsCsv csv = new RowsCsv(out);
                 source.accept(csv);

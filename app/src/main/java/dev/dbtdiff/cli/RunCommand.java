@@ -65,13 +65,13 @@ final class RunCommand extends DiffCommand {
         BuildFlags build = BuildFlags.read(plan.target(projectDir()), projectDir(), plan.state());
         CompileRequest full = new CompileRequest(needed.nodes(), true, build.deferral());
         try (DbtCompiler dbt = compile.compiler(connection, build, err())) {
-            Predicate<String> showWords = id -> showValues
+            Predicate<String> mayShowError = id -> showValues
                     && !Pipeline.mayReadMasked(
                             id, request.production(), request.pr().manifest());
             // CI's own SQL serves for the PR's side, unless there is an incremental model.
             Sides<ParsedProject> parsed = needed.nextRuns().isEmpty() ? null : dbt.parse(mergeBase);
             CompiledProject base = dbt.compile(parsed == null ? dbt.parseBase(mergeBase) : parsed.base(), full);
-            CompileOptions.printFailures(base, "the merge base", showWords, err());
+            CompileOptions.printFailures(base, "the merge base", mayShowError, err());
             if (parsed == null) {
                 return request.with(new Compiles.Base(base.manifest()));
             }
@@ -84,7 +84,7 @@ final class RunCommand extends DiffCommand {
                             dbt,
                             parsed,
                             new CompileRequest(needed.nextRuns(), false, build.deferral()),
-                            showWords,
+                            mayShowError,
                             err())));
         }
     }

@@ -7,7 +7,9 @@ import dev.dbtdiff.core.ColumnDiff;
 import dev.dbtdiff.core.SchemaDiff;
 import dev.dbtdiff.core.TableDiff;
 import dev.dbtdiff.gate.verdict.CodeEdit;
+import dev.dbtdiff.gate.verdict.Diffs;
 import dev.dbtdiff.gate.verdict.Notice;
+import dev.dbtdiff.report.words.Phrases;
 import java.net.URLEncoder;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
@@ -31,7 +33,7 @@ public final class Edits {
      * @param leads whether a column is the one that the finding tells first
      */
     static List<CodeEdit> behind(TableDiff declared, List<CodeEdit> edits, Predicate<String> leads) {
-        TableDiff diff = Phrases.truest(declared);
+        TableDiff diff = Diffs.onBestKey(declared);
         List<String> columns = Stream.of(
                         diff.changedColumns().stream().map(ColumnDiff::name),
                         diff.schema().removed().stream().map(Column::name),
@@ -44,28 +46,13 @@ public final class Edits {
         List<CodeEdit> ofColumns = columns.stream()
                 .flatMap(column -> ofColumn(column, edits).stream())
                 .toList();
-        List<CodeEdit> ordered = (changesRows(diff) ? Stream.of(ofRows, ofColumns) : Stream.of(ofColumns, ofRows))
+        List<CodeEdit> ordered = (Diffs.addsOrRemovesRows(diff)
+                        ? Stream.of(ofRows, ofColumns)
+                        : Stream.of(ofColumns, ofRows))
                 .flatMap(List::stream)
                 .distinct()
                 .toList();
         return ordered.isEmpty() ? edits : ordered;
-    }
-
-    public static boolean changesRows(TableDiff diff) {
-        return diff.rows().added() + diff.rows().removed() > 0;
-    }
-
-    static boolean onlyAddsColumns(TableDiff diff) {
-        return diff.rows().differing() == 0
-                && diff.schema().removed().isEmpty()
-                && diff.schema().retyped().isEmpty();
-    }
-
-    /** Whether it has no key and as many rows as before, so that its lost and gained rows are likely the same ones, changed. */
-    static boolean onlyReplacesRows(TableDiff diff) {
-        return diff.key().isEmpty()
-                && diff.rows().removed() > 0
-                && diff.rows().added() == diff.rows().removed();
     }
 
     public static List<CodeEdit> ofColumn(String column, List<CodeEdit> edits) {
@@ -87,13 +74,13 @@ public final class Edits {
     /** What the edits on one line do. */
     static String phrase(List<CodeEdit> onOneLine) {
         List<String> phrases = onOneLine.stream()
-                .map(edit -> Rewrite.of(edit).phrase())
+                .map(edit -> ExpressionDiff.of(edit).phrase())
                 .distinct()
                 .toList();
         int more = phrases.size() - PER_LINE;
         return phrases.stream()
                 .limit(PER_LINE)
-                .collect(Collectors.joining("; ", "", more > 0 ? "; and " + more + " more" : ""));
+                .collect(Collectors.joining("; ", "", more > 0 ? ";" + Phrases.andMore(more, "edit") : ""));
     }
 
     /** Such as "`models/orders.sql`, line 7". */

@@ -23,9 +23,10 @@ import java.util.stream.Stream;
  *
  * @param subject the table, with its most harmful column if it has one: {@code orders.total}
  * @param topic the column and pattern, or else the table: a topic is worth saying only once
- * @param weight for the kind of change and its {@link Harm}. The heavier of two findings should be read first
+ * @param weight for the kind of change and its {@link Severity}. The heavier of two findings should be read first
  * @param origin a sentence on the macro or config behind a root cause, or empty
  * @param edits the expressions behind a root cause, the most telling first
+ * @param editsLeftOut how many more edits the root cause has, which the report only counts
  * @param echoes a sentence on where a root cause echoes, or empty
  */
 public record Finding(
@@ -37,18 +38,19 @@ public record Finding(
         double weight,
         String origin,
         List<CodeEdit> edits,
+        int editsLeftOut,
         String echoes) {
     private static final int MAX_EDITS = 2;
 
     public static final Comparator<Finding> HEAVIEST_FIRST = Comparator.comparingDouble(finding -> -finding.weight());
 
     Finding(String before, String stressed, String after, String subject, String topic, double weight) {
-        this(before, stressed, after, subject, topic, weight, "", List.of(), "");
+        this(before, stressed, after, subject, topic, weight, "", List.of(), 0, "");
     }
 
     /** Empty if the two sides are identical. */
     public static Optional<Finding> of(String name, TableDiff diff) {
-        return new DiffStory(name, diff, DiffStory.Context.NONE).finding();
+        return new FindingWriter(name, diff, FindingWriter.Context.NONE).finding();
     }
 
     /** Empty unless the model changed, and the PR can be behind that. */
@@ -56,66 +58,70 @@ public record Finding(
         return of(model, column -> 0);
     }
 
-    static Optional<Finding> of(ModelReport model, ToDoubleFunction<String> harm) {
+    static Optional<Finding> of(ModelReport model, ToDoubleFunction<String> severity) {
         TableDiff diff = model.shownDiff();
         if (diff == null
                 || model.status() == Status.ERROR
                 || model.attribution() == Attribution.DRIFT
-                || Causation.missesTheChange(model)) {
+                || CauseIndex.ciTableLacksChange(model)) {
             return Optional.empty();
         }
-        DiffStory.Context context = new DiffStory.Context(
+        FindingWriter.Context context = new FindingWriter.Context(
                 model.lineage() == null ? null : model.lineage().reach(),
                 model.attribution() == Attribution.UNKNOWN,
-                Harm.totals(model),
-                harm);
-        return new DiffStory(model.name(), diff, context).finding();
+                Severity.totals(model),
+                severity);
+        return new FindingWriter(model.name(), diff, context).finding();
     }
 
     /**
      * A root cause, told from its own effect. Where that was not isolated, its model's diff has to do, and nothing is
      * said to echo it.
      */
-    public static Optional<Finding> of(RootCause cause, Causation causation) {
-        Harm harm = causation.harm();
-        ToDoubleFunction<String> ofColumn = column -> harm.ofColumn(cause, column);
-        Optional<ModelReport> own = causation.model(cause.uniqueId());
+    public static Optional<Finding> of(RootCause cause, CauseIndex causeIndex) {
+        Severity severity = causeIndex.severity();
+        ToDoubleFunction<String> ofColumn = column -> severity.ofColumn(cause, column);
+        Optional<ModelReport> own = causeIndex.model(cause.uniqueId());
         TableDiff effect = cause.effect();
         if (effect == null) {
             return own.filter(model -> !cause.edits().isEmpty())
                     .flatMap(model -> of(model, ofColumn)
-                            .map(told -> told.with(
-                                    told.topic,
-                                    harm.of(cause),
-                                    Edits.behind(
-                                            Objects.requireNonNull(model.shownDiff()), cause.edits(), told::isAbout))));
+                            .map(finding -> finding.with(finding.topic, severity.of(cause))
+                                    .withEditsOf(cause, Objects.requireNonNull(model.shownDiff()))));
         }
-        DiffStory.Context context = new DiffStory.Context(
+        FindingWriter.Context context = new FindingWriter.Context(
                 new SqlReach(
                         cause.edits().stream().anyMatch(CodeEdit::rows),
                         cause.flows().stream().map(ColumnFlow::column).toList()),
                 false,
-                own.filter(model -> causation.isWholeDiff(cause))
-                        .map(Harm::totals)
+                own.filter(model -> causeIndex.isWholeDiff(cause))
+                        .map(Severity::totals)
                         .orElse(List.of()),
                 ofColumn);
-        return new DiffStory(cause.name(), effect, context)
+        return new FindingWriter(cause.name(), effect, context)
                 .finding()
-                .map(told -> told.with(
-                                cause.uniqueId(), harm.of(cause), Edits.behind(effect, cause.edits(), told::isAbout))
-                        .traced(List.of(cause), causation));
+                .map(finding -> finding.with(cause.uniqueId(), severity.of(cause))
+                        .withEditsOf(cause, effect)
+                        .withOriginAndEchoes(List.of(cause), causeIndex));
     }
 
     private boolean isAbout(String column) {
         return subject.endsWith("." + column);
     }
 
-    Finding with(String newTopic, double harm, List<CodeEdit> behind) {
-        return new Finding(before, stressed, after, subject, newTopic, weight + harm, origin, behind, echoes);
+    Finding with(String newTopic, double extraWeight) {
+        return new Finding(
+                before, stressed, after, subject, newTopic, weight + extraWeight, origin, edits, editsLeftOut, echoes);
+    }
+
+    private Finding withEditsOf(RootCause cause, TableDiff diff) {
+        List<CodeEdit> behind = Edits.behind(diff, cause.edits(), this::isAbout);
+        return new Finding(
+                before, stressed, after, subject, topic, weight, origin, behind, cause.editsLeftOut(), echoes);
     }
 
     /** @param causes all that one edit makes, the one that is told first */
-    Finding traced(List<RootCause> causes, Causation causation) {
+    Finding withOriginAndEchoes(List<RootCause> causes, CauseIndex causeIndex) {
         return new Finding(
                 before,
                 stressed,
@@ -123,9 +129,12 @@ public record Finding(
                 subject,
                 topic,
                 weight,
-                causation.origin(causes).orElse(""),
+                CauseWords.origin(causes, causeIndex).orElse(""),
                 edits,
-                causes.get(0).effect() == null ? "" : causation.echoes(causes).orElse(""));
+                editsLeftOut,
+                causes.get(0).effect() == null
+                        ? ""
+                        : CauseWords.echoes(causes, causeIndex).orElse(""));
     }
 
     /**
@@ -135,18 +144,18 @@ public record Finding(
      * @param most how many edits and models to tell. One more line names the rest
      */
     public static List<Finding> top(Report report, int most) {
-        return new Ranking(report).top(most);
+        return new FindingRanking(report).top(most);
     }
 
     /** What stands under the finding, a sentence each: what lies behind it, its first edits, and its echoes. */
-    public List<String> trail() {
-        return trail(Function.identity(), Edits::place);
+    public List<String> supportingLines() {
+        return supportingLines(Function.identity(), Edits::place);
     }
 
     /** @param text writes a phrase in the format at hand, and {@code place} an edit's file and line */
-    List<String> trail(Function<String, String> text, Function<CodeEdit, String> place) {
+    List<String> supportingLines(Function<String, String> text, Function<CodeEdit, String> place) {
         List<List<CodeEdit>> lines = Edits.byLine(edits);
-        int more = lines.size() - MAX_EDITS;
+        int more = Math.max(0, lines.size() - MAX_EDITS) + editsLeftOut;
         return Stream.of(
                         Stream.of(text.apply(origin)),
                         lines.stream()

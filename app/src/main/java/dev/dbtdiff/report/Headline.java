@@ -8,6 +8,7 @@ import dev.dbtdiff.gate.verdict.Report;
 import dev.dbtdiff.gate.verdict.Status;
 import dev.dbtdiff.gate.verdict.Verdict;
 import dev.dbtdiff.gate.verdict.Words;
+import dev.dbtdiff.report.words.Phrases;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
@@ -61,12 +62,12 @@ public final class Headline {
     }
 
     private static String changes(List<ModelReport> changed, Report report) {
-        Causation causation = new Causation(report);
+        CauseIndex causeIndex = new CauseIndex(report);
         // A macro is one edit, however many models call it, and a model that calls two edited ones adds none.
         Set<List<String>> behind = changed.stream()
-                .flatMap(model -> causation.of(model).stream())
+                .flatMap(model -> causeIndex.of(model).stream())
                 .filter(root -> root.effect() != null)
-                .map(Causation::editsOf)
+                .map(CauseIndex::editsOf)
                 .collect(Collectors.toSet());
         long edits = Math.min(
                 behind.size(), behind.stream().flatMap(List::stream).distinct().count());
@@ -79,7 +80,7 @@ public final class Headline {
                     + Words.count(changed.size(), "model");
         }
         boolean unsure = changed.stream()
-                .allMatch(model -> model.status() == Status.IDENTICAL || Causation.missesTheChange(model));
+                .allMatch(model -> model.status() == Status.IDENTICAL || CauseIndex.ciTableLacksChange(model));
         return share(changed.size(), report) + (unsure ? " may change" : changed.size() == 1 ? " changes" : " change");
     }
 

@@ -1,5 +1,6 @@
 package dev.dbtdiff.report;
 
+import dev.dbtdiff.report.words.Phrases;
 import java.io.StringWriter;
 import java.math.BigDecimal;
 import java.util.LinkedHashMap;

@@ -71,6 +71,7 @@ public final class JsonReport {
                                 .put("rows", edit.rows())
                                 .put("before", edit.before())
                                 .put("after", edit.after()))
+                .put("edits_left_out", cause.editsLeftOut())
                 .put("echoes", cause.echoes());
     }
 

@@ -2,6 +2,8 @@ package dev.dbtdiff.report;
 
 import dev.dbtdiff.gate.verdict.Words;
 import dev.dbtdiff.report.layout.Table;
+import dev.dbtdiff.report.words.PhrasePart;
+import dev.dbtdiff.report.words.SafeText;
 import java.util.List;
 import java.util.StringJoiner;
 import java.util.regex.Matcher;
@@ -29,7 +31,7 @@ public final class Markdown {
 
     /** A code span, on one line. */
     public static String code(String text) {
-        String shown = Phrases.visible(Words.shorten(text, MAX_CODE_CHARS));
+        String shown = SafeText.visible(Words.shorten(text, MAX_CODE_CHARS));
         String fence = Words.fence(shown, 1);
         boolean pad = shown.startsWith("`") || shown.endsWith("`") || (shown.startsWith(" ") && !shown.isBlank());
         return shown.isEmpty() ? "` `" : pad ? fence + " " + shown + " " + fence : fence + shown + fence;
@@ -50,7 +52,7 @@ public final class Markdown {
     }
 
     private static String words(String text) {
-        return WORD.matcher(Phrases.visible(text.replaceAll("\\s+", " ")))
+        return WORD.matcher(SafeText.visible(text.replaceAll("\\s+", " ")))
                 .replaceAll(word -> Matcher.quoteReplacement(
                         PLAIN.matcher(word.group()).matches()
                                 ? word.group().replace("<", "&lt;").replace(">", "&gt;")
@@ -59,7 +61,7 @@ public final class Markdown {
 
     /** A link for a plain web address, and only the label for anything else. */
     static String link(String labelMarkdown, @Nullable String url) {
-        return Phrases.webAddress(url)
+        return SafeText.webAddress(url)
                 .map(address -> "[" + labelMarkdown + "](" + address + ")")
                 .orElse(labelMarkdown);
     }
@@ -72,7 +74,7 @@ public final class Markdown {
     /** Markdown is not read inside a summary, so a name there needs HTML. */
     static String htmlCode(String text) {
         return "<code>"
-                + Phrases.visible(Words.shorten(text, MAX_CODE_CHARS))
+                + SafeText.visible(Words.shorten(text, MAX_CODE_CHARS))
                         .replace("&", "&amp;")
                         .replace("<", "&lt;")
                         .replace(">", "&gt;")

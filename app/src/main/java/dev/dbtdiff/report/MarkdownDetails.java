@@ -6,6 +6,9 @@ import dev.dbtdiff.gate.verdict.ModelReport;
 import dev.dbtdiff.gate.verdict.Notice;
 import dev.dbtdiff.gate.verdict.Words;
 import dev.dbtdiff.report.layout.Table;
+import dev.dbtdiff.report.words.InspectQuery;
+import dev.dbtdiff.report.words.ModelWords;
+import dev.dbtdiff.report.words.SafeText;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.regex.Matcher;
@@ -27,41 +30,46 @@ final class MarkdownDetails {
      * @param sql a query for its rows under a line that says which, or empty
      */
     record Section(String name, String contents, List<String> parts, String sql) {
-        /** Empty when there is nothing to add. */
-        String text(boolean withSql) {
-            boolean shown = withSql && !sql.isEmpty();
-            return parts.isEmpty() && !shown
-                    ? ""
-                    : Markdown.folded(
-                            Markdown.htmlCode(name) + ": " + contents + (shown ? ", and SQL to see the rows" : ""),
-                            String.join("\n\n", parts) + (shown ? "\n\n" + sql : ""));
+        String withSql() {
+            return sql.isEmpty()
+                    ? withoutSql()
+                    : folded(contents + ", and SQL to see the rows", String.join("\n\n", parts) + "\n\n" + sql);
+        }
+
+        /** Empty when the section has nothing but SQL. */
+        String withoutSql() {
+            return parts.isEmpty() ? "" : folded(contents, String.join("\n\n", parts));
+        }
+
+        private String folded(String title, String body) {
+            return Markdown.folded(Markdown.htmlCode(name) + ": " + title, body);
         }
     }
 
     private MarkdownDetails() {}
 
-    static Section of(ModelReport model, OpenNotices open) {
+    static Section of(ModelReport model, ProminentNotices open) {
         TableDiff diff = model.shownDiff();
-        List<String> notes = new ArrayList<>(Tables.facts(model));
-        OpenNotices.of(model).stream()
-                .filter(notice -> !open.standsOut(notice))
+        List<String> notes = new ArrayList<>(DiffTables.facts(model));
+        ProminentNotices.of(model).stream()
+                .filter(notice -> !open.isProminent(notice))
                 .forEach(notice -> notes.add(notice.message()));
-        boolean drift = model.attribution() == Attribution.DRIFT || Causation.missesTheChange(model);
+        boolean drift = model.attribution() == Attribution.DRIFT || CauseIndex.ciTableLacksChange(model);
         return new Section(
                 model.name(),
                 diff == null || diff.identical()
                         ? "details"
                         : drift || model.attribution() == Attribution.UNKNOWN ? "how it differs" : "what changed",
-                parts(diff == null || drift ? List.of() : Tables.details(diff), notes),
-                sql(Phrases.inspectTitle(model), Phrases.inspectSql(model)));
+                parts(diff == null || drift ? List.of() : DiffTables.details(diff), notes),
+                sql(InspectQuery.title(model), InspectQuery.sql(model)));
     }
 
     static Section ofEffect(String name, TableDiff effect) {
         return new Section(
                 name,
                 "what the edit does by itself",
-                parts(Tables.details(effect), Tables.facts(effect)),
-                sql(Phrases.inspectTitle(effect, "that the edit changes"), Phrases.inspectSql(effect)));
+                parts(DiffTables.details(effect), DiffTables.facts(effect)),
+                sql(InspectQuery.title(effect, "that the edit changes"), InspectQuery.sql(effect)));
     }
 
     /** A line that starts with two colons, as a cast can, would be a command to GitHub's runner. */
@@ -69,8 +77,9 @@ final class MarkdownDetails {
         if (sql.isEmpty() || sql.length() > MAX_SQL_CHARS) {
             return "";
         }
-        String shown = UNPRINTABLE.matcher(sql).replaceAll(c -> Matcher.quoteReplacement(Phrases.visible(c.group())));
-        return title + ".\n\n" + Markdown.block("sql", Phrases.noCommand(shown).replaceAll("(?m)^\\h*+::", "/**/::"));
+        String shown = UNPRINTABLE.matcher(sql).replaceAll(c -> Matcher.quoteReplacement(SafeText.visible(c.group())));
+        return title + ".\n\n"
+                + Markdown.block("sql", SafeText.withoutRunnerCommands(shown).replaceAll("(?m)^\\h*+::", "/**/::"));
     }
 
     private static List<String> parts(List<Table> tables, List<String> notes) {
@@ -85,7 +94,8 @@ final class MarkdownDetails {
             parts.add(notes.stream()
                     .limit(DETAIL_ROWS)
                     .map(note -> "- " + Markdown.text(note))
-                    .collect(Collectors.joining("\n", "", more > 0 ? "\n- And " + more + " more." : "")));
+                    .collect(Collectors.joining(
+                            "\n", "", more > 0 ? "\n- And " + Words.count(more, "more note") + "." : "")));
         }
         return parts;
     }
@@ -115,17 +125,18 @@ final class MarkdownDetails {
 
     /** An unaffected model has no fold of its own, so its row says what there is to say. */
     private static String note(ModelReport model) {
-        if (!Causation.isUnaffected(model)) {
-            return Phrases.withDrift(model).isPresent() ? "effect and drift" : "";
+        if (!CauseIndex.isUnaffected(model)) {
+            return ModelWords.driftSentence(model).isPresent() ? "effect and drift" : "";
         }
         return Stream.concat(
-                        Stream.of(Causation.onlyDrifted(model) ? "drift alone" : "identical"), settings(model).stream())
+                        Stream.of(CauseIndex.onlyDrifted(model) ? "drift alone" : "identical"),
+                        settings(model).stream())
                 .collect(Collectors.joining(". "));
     }
 
     private static List<String> settings(ModelReport model) {
         return model.subject().configChanges().stream()
-                .map(Phrases::configChange)
+                .map(ModelWords::configChange)
                 .toList();
     }
 }

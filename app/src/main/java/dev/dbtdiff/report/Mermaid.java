@@ -28,8 +28,8 @@ final class Mermaid {
                 .filter(model -> model.changedByPr() || model.status() == Status.REMOVED)
                 .map(model -> model.subject().uniqueId())
                 .collect(Collectors.toSet());
-        Set<String> causes = new Causation(report)
-                .isolated().stream().map(RootCause::uniqueId).collect(Collectors.toSet());
+        Set<String> causes = new CauseIndex(report)
+                .measuredCauses().stream().map(RootCause::uniqueId).collect(Collectors.toSet());
         Map<String, String> ids = new HashMap<>();
         StringJoiner lines = new StringJoiner("\n  ", "flowchart LR\n  ", "");
         for (Impact.Node node : impact.nodes()) {

@@ -5,6 +5,7 @@ import dev.dbtdiff.core.Rekeyed;
 import dev.dbtdiff.core.RowCounts;
 import dev.dbtdiff.core.TableDiff;
 import dev.dbtdiff.core.TableProfile;
+import dev.dbtdiff.gate.verdict.Diffs;
 import dev.dbtdiff.gate.verdict.Effect;
 import dev.dbtdiff.gate.verdict.Gate;
 import dev.dbtdiff.gate.verdict.ModelReport;
@@ -12,7 +13,12 @@ import dev.dbtdiff.gate.verdict.Notice;
 import dev.dbtdiff.gate.verdict.Status;
 import dev.dbtdiff.gate.verdict.Total;
 import dev.dbtdiff.gate.verdict.Words;
+import dev.dbtdiff.report.layout.ShortNames;
 import dev.dbtdiff.report.layout.Table;
+import dev.dbtdiff.report.words.DiffWords;
+import dev.dbtdiff.report.words.ModelWords;
+import dev.dbtdiff.report.words.Phrases;
+import dev.dbtdiff.report.words.TotalWords;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -28,11 +34,11 @@ final class ModelTables {
     private ModelTables() {}
 
     /** Those that block first. Then those that an exposure reads or whose totals move most. */
-    static List<ModelReport> byHarm(List<ModelReport> models, Gate gate, Causation causation) {
+    static List<ModelReport> bySeverity(List<ModelReport> models, Gate gate, CauseIndex causeIndex) {
         return models.stream()
                 .sorted(Comparator.comparing((ModelReport model) -> !gate.blocks(model))
                         .thenComparing(ModelReport::verdict, Comparator.reverseOrder())
-                        .thenComparingDouble(model -> -causation.harm().of(model)))
+                        .thenComparingDouble(model -> -causeIndex.severity().of(model)))
                 .toList();
     }
 
@@ -42,14 +48,16 @@ final class ModelTables {
     }
 
     /** Each model's effect, with its diff against production in its place where there is none to show. */
-    static Table of(List<ModelReport> models, Causation causation, Function<ModelReport, String> mark) {
+    static Table of(List<ModelReport> models, CauseIndex causeIndex, Function<ModelReport, String> mark) {
         if (!haveEffects(models)) {
-            return againstProduction(models, mark, "Why", causation::why);
+            return againstProduction(models, mark, "Why", model -> CauseWords.why(model, causeIndex));
         }
         List<List<String>> rows = models.stream()
-                .map(model -> List.of(name(model, mark), effect(model), totals(model), causation.why(model)))
+                .map(model ->
+                        List.of(name(model, mark), effect(model), totals(model), CauseWords.why(model, causeIndex)))
                 .toList();
-        return new Table(List.of("Model", "What this PR changes", ">Totals", "Why"), rows).withoutEmptyColumns();
+        return ShortNames.in(
+                new Table(List.of("Model", "What this PR changes", ">Totals", "Why"), rows).withoutEmptyColumns());
     }
 
     static Table againstProduction(
@@ -63,7 +71,7 @@ final class ModelTables {
                         .flatMap(List::stream)
                         .toList())
                 .toList();
-        return new Table(headers, rows).withoutEmptyColumns();
+        return ShortNames.in(new Table(headers, rows).withoutEmptyColumns());
     }
 
     private static String name(ModelReport model, Function<ModelReport, String> mark) {
@@ -76,7 +84,7 @@ final class ModelTables {
             TableProfile profile = model.profile();
             boolean unread = model.status() == Status.ERROR || model.status() == Status.SKIPPED;
             return List.of(
-                    profile != null ? Words.number(profile.rows()) : unread ? Phrases.state(model) : "",
+                    profile != null ? Words.number(profile.rows()) : unread ? ModelWords.state(model) : "",
                     "",
                     "",
                     "",
@@ -88,10 +96,10 @@ final class ModelTables {
                 : Words.number(rows.production()) + " → " + Words.number(rows.pr());
         return List.of(
                 size + (diff.scope() == null ? "" : " (part)"),
-                Tables.unlessZero(rows.added()),
-                Tables.unlessZero(rows.removed()),
-                Tables.share(rows.modified(), rows.production()),
-                Phrases.schema(diff.schema()));
+                DiffTables.unlessZero(rows.added()),
+                DiffTables.unlessZero(rows.removed()),
+                DiffTables.share(rows.modified(), rows.production()),
+                DiffWords.schema(diff.schema()));
     }
 
     private static String effect(ModelReport model) {
@@ -100,7 +108,7 @@ final class ModelTables {
         if (diff == null) {
             return profile != null
                     ? "a new model of " + Words.count(profile.rows(), "row")
-                    : model.status() == Status.IDENTICAL ? "no rows" : Phrases.state(model);
+                    : model.status() == Status.IDENTICAL ? "no rows" : ModelWords.state(model);
         }
         if (model.effectDiff().isPresent()) {
             return changes(diff);
@@ -112,10 +120,10 @@ final class ModelTables {
 
     /** Such as "loses 3 of 230 rows; `fare` in 25 of 230 rows; +1 column". */
     private static String changes(TableDiff declared) {
-        TableDiff diff = Phrases.truest(declared);
+        TableDiff diff = Diffs.onBestKey(declared);
         RowCounts rows = diff.rows();
         List<String> parts = new ArrayList<>();
-        if (Edits.onlyReplacesRows(diff)) {
+        if (Diffs.onlyReplacesRows(diff)) {
             parts.add(Phrases.ofRows(rows.removed(), rows.production()));
         } else {
             parts.add(rows.removed() == 0 ? "" : "loses " + Phrases.ofRows(rows.removed(), rows.production()));
@@ -123,7 +131,7 @@ final class ModelTables {
         }
         if (rows.modified() > 0) {
             List<ColumnDiff> changed = diff.changedColumns();
-            String names = Phrases.few(changed.stream().map(ColumnDiff::name).toList(), MAX_COLUMNS);
+            String names = Phrases.few(changed.stream().map(ColumnDiff::name).toList(), MAX_COLUMNS, "column");
             String size = Phrases.ofRows(rows.modified(), rows.production());
             parts.add(
                     changed.stream().allMatch(column -> column.changed() == rows.modified())
@@ -134,19 +142,19 @@ final class ModelTables {
         if (rekeyed != null && rekeyed.renumbered() != null) {
             parts.add("renumbers " + Notice.quote(rekeyed.renumbered()));
         }
-        parts.add(Phrases.schema(diff.schema()));
+        parts.add(DiffWords.schema(diff.schema()));
         return parts.stream().filter(part -> !part.isEmpty()).collect(Collectors.joining("; "))
                 + (declared.scope() == null ? "" : " (part)");
     }
 
     private static String totals(ModelReport model) {
-        List<Total> moving = Harm.totals(model).stream()
+        List<Total> moving = Severity.totals(model).stream()
                 .filter(total -> total.movement().kind() != Total.Movement.Kind.SAME)
                 .toList();
         int more = moving.size() - MAX_TOTALS;
         return moving.stream()
                 .limit(MAX_TOTALS)
                 .map(total -> Notice.quote(total.name()) + " " + TotalWords.brief(total.movement()))
-                .collect(Collectors.joining(", ", "", more > 0 ? " and " + more + " more" : ""));
+                .collect(Collectors.joining(", ", "", Phrases.andMore(more, "total")));
     }
 }

@@ -12,6 +12,12 @@ import dev.dbtdiff.gate.verdict.Status;
 import dev.dbtdiff.gate.verdict.Verdict;
 import dev.dbtdiff.gate.verdict.Words;
 import dev.dbtdiff.report.layout.Table;
+import dev.dbtdiff.report.words.BillWords;
+import dev.dbtdiff.report.words.DeployWords;
+import dev.dbtdiff.report.words.ModelWords;
+import dev.dbtdiff.report.words.PhrasePart;
+import dev.dbtdiff.report.words.Phrases;
+import dev.dbtdiff.report.words.SafeText;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -28,13 +34,13 @@ public final class TextReport {
     private static final String CYAN = "36";
 
     private final boolean colour;
-    private final Causation causation;
-    private final OpenNotices openNotices;
+    private final CauseIndex causeIndex;
+    private final ProminentNotices prominentNotices;
     private final StringBuilder out = new StringBuilder();
 
     private TextReport(Report report, boolean colour) {
-        this.causation = new Causation(report);
-        this.openNotices = new OpenNotices(report);
+        this.causeIndex = new CauseIndex(report);
+        this.prominentNotices = new ProminentNotices(report);
         this.colour = colour;
     }
 
@@ -44,7 +50,7 @@ public final class TextReport {
         List<ModelReport> bestFirst = new ArrayList<>(report.models());
         Collections.reverse(bestFirst);
         bestFirst.forEach(model -> text.details(model, report.models().size() == 1));
-        text.causation.isolated().forEach(text::effect);
+        text.causeIndex.measuredCauses().forEach(text::effect);
         text.summary(report);
         return text.out.toString();
     }
@@ -52,35 +58,35 @@ public final class TextReport {
     private void summary(Report report) {
         boolean effects = ModelTables.haveEffects(report.models());
         List<ModelReport> listed = report.models().stream()
-                .filter(model -> !(effects ? Causation.isUnaffected(model) : Causation.onlyDrifted(model)))
+                .filter(model -> !(effects ? CauseIndex.isUnaffected(model) : CauseIndex.onlyDrifted(model)))
                 .toList();
         if (!listed.isEmpty()) {
             table(
                     "",
                     ModelTables.of(
-                            ModelTables.byHarm(listed, Gate.of(report), causation), causation, TextReport::mark));
+                            ModelTables.bySeverity(listed, Gate.of(report), causeIndex), causeIndex, TextReport::mark));
             out.append('\n');
         }
         int start = out.length();
         report.notices().stream().filter(TextReport::blocks).forEach(notice -> notice("", notice));
-        openNotices.all().stream()
+        prominentNotices.all().stream()
                 .filter(shared -> blocks(shared.notice()) && report.models().size() > 1)
                 .forEach(shared -> notice("", shared.named()));
         for (Finding finding : Finding.top(report, FINDINGS)) {
             line(phrase(finding.before()) + paint(BOLD, finding.stressed()) + phrase(finding.after()));
-            finding.trail().forEach(sentence -> line("  " + phrase(sentence)));
+            finding.supportingLines().forEach(sentence -> line("  " + phrase(sentence)));
         }
         DeployWords.of(report).forEach(sentence -> line(phrase(sentence)));
         for (Impact.Exposure exposure : report.impact().exposures()) {
-            line(Phrases.visible("Reaches the " + exposure.label() + Phrases.exposureType(exposure)
+            line(SafeText.visible("Reaches the " + exposure.label() + Phrases.exposureType(exposure)
                     + (exposure.owner() == null ? "" : " (owner: " + exposure.owner() + ")")
                     + (exposure.url() == null ? "." : ": " + exposure.url())));
         }
-        if (!causation.undiffed().isEmpty()) {
-            line(phrase("Downstream and not diffed: " + Notice.quote(causation.undiffed()) + "."));
+        if (!causeIndex.undiffed().isEmpty()) {
+            line(phrase("Downstream and not diffed: " + Notice.quote(causeIndex.undiffed()) + "."));
         }
-        causation.asides().forEach(sentence -> line(phrase(sentence)));
-        openNotices.aboutBlame().forEach(shared -> notice("", shared.named()));
+        UnaffectedSummary.of(report, causeIndex).forEach(sentence -> line(phrase(sentence)));
+        prominentNotices.aboutAttribution().forEach(shared -> notice("", shared.named()));
         report.notices().stream().filter(notice -> !blocks(notice)).forEach(notice -> notice("", notice));
         if (out.length() > start) {
             out.append('\n');
@@ -89,7 +95,7 @@ public final class TextReport {
             line(paint(DIM, Words.printable(BillWords.sentence(report.bill(), BillWords.FEW))));
         }
         String time = report.elapsedMs() == 0 ? "" : paint(DIM, " (" + Words.elapsed(report.elapsedMs()) + ")");
-        line(paint(BOLD + ";" + tint(report.verdict()), Headline.of(Gate.of(report))) + time);
+        line(paint(BOLD + ";" + colourOf(report.verdict()), Headline.of(Gate.of(report))) + time);
     }
 
     private static boolean blocks(Notice notice) {
@@ -99,11 +105,11 @@ public final class TextReport {
     /** @param alone whether it is the only model. Otherwise what blocks is left to the summary, which says it once for all */
     private void details(ModelReport model, boolean alone) {
         TableDiff diff = model.shownDiff();
-        List<Notice> notices = OpenNotices.of(model).stream()
-                .filter(notice -> !notice.is(NoticeCode.NOT_ATTRIBUTED) && !openNotices.isAboutBlame(notice))
+        List<Notice> notices = ProminentNotices.of(model).stream()
+                .filter(notice -> !notice.is(NoticeCode.NOT_ATTRIBUTED) && !prominentNotices.isAboutAttribution(notice))
                 .filter(notice -> alone || !blocks(notice))
                 .toList();
-        if (Causation.onlyDrifted(model) && notices.stream().noneMatch(openNotices::standsOut)) {
+        if (CauseIndex.onlyDrifted(model) && notices.stream().noneMatch(prominentNotices::isProminent)) {
             return;
         }
         if (model.status() == Status.IDENTICAL
@@ -113,25 +119,28 @@ public final class TextReport {
                 && model.subject().configChanges().isEmpty()) {
             return;
         }
-        line(paint(BOLD, Phrases.visible(model.name())) + " " + paint(tint(model.verdict()), Phrases.state(model)));
+        line(paint(BOLD, SafeText.visible(model.name())) + " "
+                + paint(colourOf(model.verdict()), ModelWords.state(model)));
         notices.forEach(notice -> notice("  ", notice));
-        if (causation.own(model).filter(causation::isWholeDiff).isPresent()) {
+        if (causeIndex.own(model).filter(causeIndex::isWholeDiff).isPresent()) {
             line("  All of this is the edit's own effect.");
         }
         if (model.status() == Status.PLANNED) {
             line("  "
-                    + Phrases.visible(model.subject().productionRelation() + " against "
+                    + SafeText.visible(model.subject().productionRelation() + " against "
                             + model.subject().prRelation()));
         }
-        body(Tables.facts(model), diff == null || Causation.missesTheChange(model) ? List.of() : Tables.details(diff));
+        body(
+                DiffTables.facts(model),
+                diff == null || CauseIndex.ciTableLacksChange(model) ? List.of() : DiffTables.details(diff));
     }
 
     /** An effect that is its model's whole diff has been shown with the model. */
     private void effect(RootCause cause) {
         TableDiff effect = cause.effect();
-        if (effect != null && !causation.isWholeDiff(cause)) {
-            line(paint(BOLD, Phrases.visible(cause.name())) + " " + paint(tint(Verdict.REVIEW), "root cause"));
-            body(Tables.facts(effect), Tables.details(effect));
+        if (effect != null && !causeIndex.isWholeDiff(cause)) {
+            line(paint(BOLD, SafeText.visible(cause.name())) + " " + paint(colourOf(Verdict.REVIEW), "root cause"));
+            body(DiffTables.facts(effect), DiffTables.details(effect));
         }
     }
 
@@ -147,15 +156,15 @@ public final class TextReport {
     private void notice(String indent, Notice notice) {
         String label = switch (notice.level()) {
             case INFO -> "";
-            case WARNING -> paint(tint(Verdict.REVIEW), "warning: ");
-            case REVIEW -> paint(tint(Verdict.REVIEW), "review: ");
-            case ERROR -> paint(tint(Verdict.ERROR), "error: ");
+            case WARNING -> paint(colourOf(Verdict.REVIEW), "warning: ");
+            case REVIEW -> paint(colourOf(Verdict.REVIEW), "review: ");
+            case ERROR -> paint(colourOf(Verdict.ERROR), "error: ");
         };
         String code =
                 Phrases.code(notice).map(key -> paint(DIM, " [" + key + "]")).orElse("");
         line(indent + label + phrase(notice.message()) + code);
         if (notice.detail() != null) {
-            notice.detail().strip().lines().forEach(words -> line(indent + "  " + paint(DIM, Phrases.visible(words))));
+            notice.detail().strip().lines().forEach(words -> line(indent + "  " + paint(DIM, SafeText.visible(words))));
         }
     }
 
@@ -191,7 +200,7 @@ public final class TextReport {
     /** Names lose their backticks, and gain a colour where there is one. */
     private String phrase(String phrase) {
         return PhrasePart.of(phrase).stream()
-                .map(part -> part.quoted() ? paint(CYAN, Phrases.visible(part.text())) : Phrases.visible(part.text()))
+                .map(part -> part.quoted() ? paint(CYAN, SafeText.visible(part.text())) : SafeText.visible(part.text()))
                 .collect(Collectors.joining());
     }
 
@@ -203,7 +212,7 @@ public final class TextReport {
         };
     }
 
-    private static String tint(Verdict verdict) {
+    private static String colourOf(Verdict verdict) {
         return switch (verdict) {
             case PASS -> "32";
             case REVIEW -> "33";
@@ -217,7 +226,7 @@ public final class TextReport {
 
     /** A line that starts with two colons would be a command to GitHub's runner. */
     private void line(String text) {
-        out.append(Phrases.noCommand(text).replaceFirst("(?U)^(\\s*:):", "$1 :"))
+        out.append(SafeText.withoutRunnerCommands(text).replaceFirst("(?U)^(\\s*:):", "$1 :"))
                 .append('\n');
     }
 }

@@ -59,7 +59,7 @@ public final class Service implements AutoCloseable {
                         context.getBeanFactory().registerSingleton("github", github);
                     })
                     .run());
-            service.greet(settings, github);
+            service.logStart(settings, github);
             return service;
         } catch (IOException e) {
             throw new UncheckedIOException(e);
@@ -81,7 +81,7 @@ public final class Service implements AutoCloseable {
         context.close();
     }
 
-    private void greet(ServiceSettings settings, GitHubAccess github) {
+    private void logStart(ServiceSettings settings, GitHubAccess github) {
         Logger log = LoggerFactory.getLogger(Service.class);
         log.info(
                 "dbt-diff is listening on port {}, with {} and {}",

@@ -14,7 +14,7 @@ import dev.dbtdiff.gate.effect.Answer;
 import dev.dbtdiff.gate.effect.Question;
 import dev.dbtdiff.gate.plan.AllowedSchemas;
 import dev.dbtdiff.gate.plan.Evaluation;
-import dev.dbtdiff.gate.verdict.Coverage;
+import dev.dbtdiff.gate.verdict.ApprovalCoverage;
 import dev.dbtdiff.gate.verdict.Decision;
 import dev.dbtdiff.gate.verdict.ModelReport;
 import dev.dbtdiff.gate.verdict.Report;
@@ -197,7 +197,7 @@ class ApprovalPropertyIT {
             Report next = push(second, diff);
 
             assertThat(approved.verdict()).isEqualTo(Verdict.REVIEW);
-            assertThat(Coverage.afterAPush(Decision.Kind.APPROVE, approved, next)
+            assertThat(ApprovalCoverage.afterAPush(Decision.Kind.APPROVE, approved, next)
                             .isEmpty())
                     .as("seed %d: %s after %s", seed, turned, first)
                     .isEqualTo(turned.isInput());

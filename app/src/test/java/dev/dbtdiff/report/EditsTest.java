@@ -73,11 +73,12 @@ class EditsTest {
     void aLongExpressionKeepsWhatStandsNearTheChange() {
         String sql = "cast(case when method in (%s) then amount else amount * 0.01 end as decimal(12, 2))";
 
-        assertThat(Rewrite.of(edit(
+        assertThat(ExpressionDiff.of(edit(
                                 "m.sql", 1, sql.formatted("'bank_transfer'"), sql.formatted("'bank_transfer', 'gift'")))
                         .phrase())
                 .isEqualTo("`… ('bank_transfer') then amount …` → `… ('bank_transfer', 'gift') then amount …`");
-        assertThat(Rewrite.of(edit("m.sql", 1, "a / 100", "a / 10"))).isEqualTo(new Rewrite("a / ", "100", "10", ""));
+        assertThat(ExpressionDiff.of(edit("m.sql", 1, "a / 100", "a / 10")))
+                .isEqualTo(new ExpressionDiff("a / ", "100", "10", ""));
     }
 
     @Test
@@ -85,8 +86,8 @@ class EditsTest {
         Report report = TracedReports.of(
                 EDIT, edit("models/staging.sql", 7, "b", "c"), edit("models/staging.sql", null, "d", "e"));
 
-        assertThat(LineNote.of(Gate.of(report)))
-                .containsExactly(new LineNote(
+        assertThat(LineAnnotation.of(Gate.of(report)))
+                .containsExactly(new LineAnnotation(
                         "dbt/models/staging.sql",
                         7,
                         "staging.amount is 100× larger",

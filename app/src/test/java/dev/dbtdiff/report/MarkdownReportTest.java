@@ -12,7 +12,8 @@ import dev.dbtdiff.gate.verdict.Notice;
 import dev.dbtdiff.gate.verdict.NoticeCode;
 import dev.dbtdiff.gate.verdict.Report;
 import dev.dbtdiff.gate.verdict.Status;
-import dev.dbtdiff.report.layout.ValueWords;
+import dev.dbtdiff.report.words.PatternWords;
+import dev.dbtdiff.report.words.ValueWords;
 import dev.dbtdiff.testing.SketchReports;
 import java.math.BigDecimal;
 import java.time.Duration;
@@ -201,7 +202,7 @@ class MarkdownReportTest {
         "ROUNDED, -2, , rounded to the nearest 100"
     })
     void patternsReadAsSentences(ChangePattern.Kind kind, BigDecimal amount, Duration interval, String phrase) {
-        assertThat(Phrases.pattern(new ChangePattern(kind, 1, amount, interval)))
+        assertThat(PatternWords.pattern(new ChangePattern(kind, 1, amount, interval)))
                 .isEqualTo(phrase);
     }
 

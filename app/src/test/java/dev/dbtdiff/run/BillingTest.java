@@ -11,7 +11,7 @@ import dev.dbtdiff.core.TestDatabase;
 import dev.dbtdiff.gate.verdict.Impact;
 import dev.dbtdiff.gate.verdict.Report;
 import dev.dbtdiff.gate.verdict.Verdict;
-import dev.dbtdiff.report.BillWords;
+import dev.dbtdiff.report.words.BillWords;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
@@ -43,7 +43,7 @@ class BillingTest {
 
         Report report = billing.addTo(PASSING).withoutValues();
         assertThat(BillWords.sentence(report.bill(), 2))
-                .isEqualTo("Billed 4.5 GiB: `orders` 2.5 GiB, `payments` 2 GiB and 1 more.");
+                .isEqualTo("Billed 4.5 GiB: `orders` 2.5 GiB, `payments` 2 GiB and 1 more model.");
         assertThat(report.bill().of("model.p.stores")).contains(1023L);
         assertThat(report.verdict()).isEqualTo(Verdict.PASS);
     }

@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.dbtdiff.core.TableDiff;
 import dev.dbtdiff.gate.plan.Evaluation;
-import dev.dbtdiff.gate.verdict.Coverage;
+import dev.dbtdiff.gate.verdict.ApprovalCoverage;
 import dev.dbtdiff.gate.verdict.Decision;
 import dev.dbtdiff.gate.verdict.Diffs;
 import dev.dbtdiff.gate.verdict.ModelReport;
@@ -215,7 +215,7 @@ class EffectTest {
                         approved.models().get(0).diff(),
                         losesANewRow.models().get(0).diff()))
                 .isTrue();
-        assertThat(Coverage.atTheSameCommit(Decision.Kind.APPROVE, approved, losesANewRow))
+        assertThat(ApprovalCoverage.atTheSameCommit(Decision.Kind.APPROVE, approved, losesANewRow))
                 .doesNotContain(losesANewRow.models().get(0).fingerprint());
     }
 }

@@ -3,7 +3,7 @@ package dev.dbtdiff.run;
 import dev.dbtdiff.gate.verdict.Gate;
 import dev.dbtdiff.gate.verdict.Report;
 import dev.dbtdiff.report.JsonReport;
-import dev.dbtdiff.report.LineNote;
+import dev.dbtdiff.report.LineAnnotation;
 import dev.dbtdiff.report.MarkdownReport;
 import dev.dbtdiff.report.TextReport;
 import dev.dbtdiff.report.html.HtmlReport;
@@ -44,7 +44,7 @@ final class MaskedShop {
                                 null, null, null, null, null, false, MarkdownReport.Context.COMMENT_BYTES)),
                 JsonReport.render(report),
                 HtmlReport.render(gate, new HtmlReport.Context("", List.of())),
-                LineNote.of(gate).toString(),
+                LineAnnotation.of(gate).toString(),
                 report.toString());
     }
 

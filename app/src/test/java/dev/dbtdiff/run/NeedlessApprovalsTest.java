@@ -5,7 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.dbtdiff.config.Policy;
-import dev.dbtdiff.gate.verdict.Coverage;
+import dev.dbtdiff.gate.verdict.ApprovalCoverage;
 import dev.dbtdiff.gate.verdict.Decision;
 import dev.dbtdiff.gate.verdict.Gate;
 import dev.dbtdiff.gate.verdict.ModelReport;
@@ -130,7 +130,7 @@ class NeedlessApprovalsTest {
         Report paired = shop.build().run();
 
         assertThat(unpaired.models()).hasSize(2);
-        assertThat(Coverage.atTheSameCommit(Decision.Kind.APPROVE, unpaired, paired))
+        assertThat(ApprovalCoverage.atTheSameCommit(Decision.Kind.APPROVE, unpaired, paired))
                 .contains(paired.models().get(0).fingerprint());
     }
 

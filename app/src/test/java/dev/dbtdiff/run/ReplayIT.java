@@ -10,7 +10,7 @@ import dev.dbtdiff.core.QueryControl;
 import dev.dbtdiff.core.RedshiftStandIn;
 import dev.dbtdiff.core.TestPostgres;
 import dev.dbtdiff.gate.plan.Evaluation;
-import dev.dbtdiff.gate.verdict.Coverage;
+import dev.dbtdiff.gate.verdict.ApprovalCoverage;
 import dev.dbtdiff.gate.verdict.Decision;
 import dev.dbtdiff.gate.verdict.Gate;
 import dev.dbtdiff.gate.verdict.Notice;
@@ -284,12 +284,12 @@ class ReplayIT {
         Report drifted = shop.drift().build().run();
         Set<String> findings = Gate.of(drifted).coverable(Decision.Kind.APPROVE);
         assertThat(findings).hasSize(2);
-        assertThat(Coverage.atTheSameCommit(Decision.Kind.APPROVE, approved, drifted))
+        assertThat(ApprovalCoverage.atTheSameCommit(Decision.Kind.APPROVE, approved, drifted))
                 .containsAll(findings);
-        assertThat(Coverage.afterAPush(Decision.Kind.APPROVE, approved, drifted))
+        assertThat(ApprovalCoverage.afterAPush(Decision.Kind.APPROVE, approved, drifted))
                 .isEqualTo(findings);
 
-        assertThat(Coverage.afterAPush(
+        assertThat(ApprovalCoverage.afterAPush(
                         Decision.Kind.APPROVE,
                         approved,
                         shop.edit("mart", "* 2", "* 3").build().run()))

@@ -9,11 +9,14 @@ import dev.dbtdiff.gate.plan.Evaluation;
 import dev.dbtdiff.gate.verdict.Gate;
 import dev.dbtdiff.gate.verdict.Report;
 import dev.dbtdiff.report.Finding;
+import dev.dbtdiff.report.JsonReport;
 import dev.dbtdiff.report.MarkdownReport;
 import dev.dbtdiff.report.TextReport;
 import dev.dbtdiff.report.html.HtmlReport;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jsoup.Jsoup;
 import org.jsoup.nodes.Document;
@@ -128,6 +131,24 @@ class ToldCausesTest {
                                 .contains("`joined`", "echoes `prices")
                                 .doesNotContain("names"),
                         row -> assertThat(row).contains("`prices`", "| `amount` in 21 of 21 rows |", "| edited |"));
+    }
+
+    @Test
+    void editsBeyondThoseThatTheReportListsAreCounted() {
+        String columns = IntStream.range(0, 25)
+                .mapToObj(i -> ",\n (amount + %d) * 1 as c%d".formatted(i, i))
+                .collect(Collectors.joining());
+        Report report = shop.table("wide", "select id" + columns + "\nfrom raw.items", KEYED)
+                .deploy()
+                .edit("wide", columns, columns.replace("* 1", "* 10"))
+                .build()
+                .run();
+
+        assertThat(report.rootCauses().get(0).edits()).hasSize(20);
+        assertThat(comment(report)).contains("And 23 more edits.", "and 20 more columns change too.");
+        assertThat(JsonReport.render(report)).contains("\"edits_left_out\": 5,");
+        assertThat(HtmlReport.render(Gate.of(report), HtmlReport.Context.NONE))
+                .contains("22 more edits", "5 edits are not shown.");
     }
 
     @Test

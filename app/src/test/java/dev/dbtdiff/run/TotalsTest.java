@@ -11,7 +11,7 @@ import dev.dbtdiff.gate.verdict.Report;
 import dev.dbtdiff.gate.verdict.Verdict;
 import dev.dbtdiff.report.JsonReport;
 import dev.dbtdiff.report.TextReport;
-import dev.dbtdiff.report.TotalWords;
+import dev.dbtdiff.report.words.TotalWords;
 import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.BeforeEach;

@@ -10,11 +10,11 @@ import dev.dbtdiff.gate.verdict.Gate;
 import dev.dbtdiff.gate.verdict.ModelReport;
 import dev.dbtdiff.gate.verdict.Report;
 import dev.dbtdiff.gate.verdict.SqlReach;
+import dev.dbtdiff.report.ExpressionDiff;
 import dev.dbtdiff.report.Finding;
 import dev.dbtdiff.report.JsonReport;
 import dev.dbtdiff.report.MarkdownReport;
-import dev.dbtdiff.report.Phrases;
-import dev.dbtdiff.report.Rewrite;
+import dev.dbtdiff.report.words.InspectQuery;
 import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.DriverManager;
@@ -209,8 +209,8 @@ class TrueFindingsIT {
                 .extracting(CodeEdit::line, CodeEdit::after)
                 .containsExactly(tuple(31, "… 19 then 728 when id = 20 then 888 end"));
         assertThat(edits(sql, "700", "111", "729", "888"))
-                .extracting(Rewrite::of)
-                .extracting(Rewrite::before, Rewrite::after)
+                .extracting(ExpressionDiff::of)
+                .extracting(ExpressionDiff::before, ExpressionDiff::after)
                 .containsExactly(tuple("700", "111"), tuple("729", "888"));
     }
 
@@ -259,10 +259,10 @@ class TrueFindingsIT {
                 .run();
         ModelReport mart = model(report, "mart");
 
-        assertThat(paste(Phrases.inspectSql(mart)))
+        assertThat(paste(InspectQuery.sql(mart)))
                 .hasSize(3)
                 .contains("diff_status=removed id=1 customer=null a=1 b=2 c=3");
-        assertThat(comment(report)).contains("SQL for the rows that the PR changes.\n", Phrases.inspectSql(mart));
+        assertThat(comment(report)).contains("SQL for the rows that the PR changes.\n", InspectQuery.sql(mart));
     }
 
     @Test
@@ -279,6 +279,6 @@ class TrueFindingsIT {
 
         assertThat(comment(report) + JsonReport.render(report)).doesNotContain("hush");
         assertThat(comment(report)).contains("SQL for the rows that differ from production, drift included.");
-        assertThat(paste(Phrases.inspectSql(model(report, "mart")))).hasSize(21);
+        assertThat(paste(InspectQuery.sql(model(report, "mart")))).hasSize(21);
     }
 }

@@ -71,7 +71,8 @@ public final class TracedReports {
                 SketchReports.diff(column, "7", modified).withoutValues(),
                 reaches.stream().map(ColumnRef::uniqueId).toList(),
                 edits,
-                List.of(new ColumnFlow(column, reaches)));
+                List.of(new ColumnFlow(column, reaches)),
+                0);
     }
 
     private static ModelReport echo(ColumnRef column, ColumnRef from, String... causes) {

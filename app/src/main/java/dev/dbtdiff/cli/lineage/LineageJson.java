@@ -40,12 +40,12 @@ public final class LineageJson {
     }
 
     /** The node asked about comes first. Of the others, only the columns on a path to or from it are given. */
-    public void print(Focus focus) {
-        Set<InputColumn> downstream = Graph.reach(focus.columns(), graph::readBy);
-        List<InputColumn> all = new ArrayList<>(Graph.reach(focus.columns(), graph::madeFrom));
+    public void print(LineageSelection selection) {
+        Set<InputColumn> downstream = Graph.reach(selection.columns(), graph::readBy);
+        List<InputColumn> all = new ArrayList<>(Graph.reach(selection.columns(), graph::madeFrom));
         all.addAll(downstream);
         Map<String, Collection<String>> columns = new LinkedHashMap<>();
-        columns.put(focus.node().uniqueId(), new LinkedHashSet<>());
+        columns.put(selection.node().uniqueId(), new LinkedHashSet<>());
         all.forEach(column -> columns.computeIfAbsent(column.relation(), id -> new LinkedHashSet<>())
                 .add(column.column()));
         for (InputColumn column : downstream) {

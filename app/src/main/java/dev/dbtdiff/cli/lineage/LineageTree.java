@@ -55,12 +55,12 @@ public final class LineageTree {
         line("Traced " + Words.number(traced) + " of " + Words.count(nodes.size(), "model") + ".");
     }
 
-    public void print(Focus focus) {
-        if (focus.columns().isEmpty()) {
-            line(focus.node().name() + whyNot(focus.node()));
+    public void print(LineageSelection selection) {
+        if (selection.columns().isEmpty()) {
+            line(selection.node().name() + whyNot(selection.node()));
         }
         String gap = "";
-        for (InputColumn column : focus.columns()) {
+        for (InputColumn column : selection.columns()) {
             out.print(gap);
             gap = System.lineSeparator();
             line(name(column) + note(column));

@@ -22,4 +22,9 @@ public record Cause(Kind kind, List<String> nodes) {
     public Cause {
         nodes = List.copyOf(nodes);
     }
+
+    /** Whether the PR changes the node itself, and not only something upstream of it. */
+    public boolean changesNodeItself() {
+        return kind != Kind.UPSTREAM && kind != Kind.NONE;
+    }
 }

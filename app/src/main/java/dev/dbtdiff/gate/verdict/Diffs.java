@@ -8,11 +8,49 @@ import dev.dbtdiff.core.SchemaDiff;
 import dev.dbtdiff.core.TableDiff;
 import dev.dbtdiff.dbt.Digest;
 import java.util.List;
+import java.util.function.Function;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Reads and combines table diffs. */
 public final class Diffs {
     private Diffs() {}
+
+    /**
+     * The diff whose rows, columns and samples should be shown. When the declared key is missing or renumbered, the engine diffs again on a
+     * key that it finds, and this gives that diff.
+     */
+    public static TableDiff onBestKey(TableDiff diff) {
+        return diff.rekeyed() == null ? diff : diff.rekeyed().diff();
+    }
+
+    /** The names of the columns whose values or types changed, and of the new ones. */
+    public static List<String> changedOrNewColumns(TableDiff diff) {
+        return Stream.of(
+                        diff.changedColumns().stream().map(ColumnDiff::name),
+                        diff.schema().retyped().stream().map(SchemaDiff.Retyped::name),
+                        diff.schema().added().stream().map(Column::name))
+                .flatMap(Function.identity())
+                .distinct()
+                .toList();
+    }
+
+    public static boolean addsOrRemovesRows(TableDiff diff) {
+        return diff.rows().added() + diff.rows().removed() > 0;
+    }
+
+    public static boolean onlyAddsColumns(TableDiff diff) {
+        return diff.rows().differing() == 0
+                && diff.schema().removed().isEmpty()
+                && diff.schema().retyped().isEmpty();
+    }
+
+    /** Whether it has no key and as many rows as before, so that its lost and gained rows are likely the same ones, changed. */
+    public static boolean onlyReplacesRows(TableDiff diff) {
+        return diff.key().isEmpty()
+                && diff.rows().removed() > 0
+                && diff.rows().added() == diff.rows().removed();
+    }
 
     /** Whether the two found the same numbers of rows, in the same columns. */
     public static boolean countAlike(TableDiff one, TableDiff other) {

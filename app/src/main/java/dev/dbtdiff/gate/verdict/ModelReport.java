@@ -125,11 +125,7 @@ public record ModelReport(
     }
 
     public boolean onlyAddsColumns() {
-        return effectDiff()
-                .filter(found -> found.rows().differing() == 0)
-                .map(TableDiff::schema)
-                .filter(schema -> schema.removed().isEmpty() && schema.retyped().isEmpty())
-                .isPresent();
+        return effectDiff().filter(Diffs::onlyAddsColumns).isPresent();
     }
 
     public boolean isRenamed() {

@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
  * @param echoes the unique ids of the diffed models downstream that differ
  * @param edits the expressions behind the effect, as far as they were found
  * @param flows where each edited column goes
+ * @param editsLeftOut how many more edits were found than {@code edits} lists
  */
 public record RootCause(
         String uniqueId,
@@ -21,22 +22,31 @@ public record RootCause(
         @Nullable TableDiff effect,
         List<String> echoes,
         List<CodeEdit> edits,
-        List<ColumnFlow> flows) {
+        List<ColumnFlow> flows,
+        int editsLeftOut) {
     public RootCause(
             String uniqueId, String name, String path, Cause cause, @Nullable TableDiff effect, List<String> echoes) {
-        this(uniqueId, name, path, cause, effect, echoes, List.of(), List.of());
+        this(uniqueId, name, path, cause, effect, echoes, List.of(), List.of(), 0);
     }
 
     public RootCause {
         echoes = List.copyOf(echoes);
     }
 
-    public RootCause with(List<CodeEdit> found, List<ColumnFlow> traced) {
-        return new RootCause(uniqueId, name, path, cause, effect, echoes, found, traced);
+    public RootCause with(List<CodeEdit> found, int leftOut, List<ColumnFlow> traced) {
+        return new RootCause(uniqueId, name, path, cause, effect, echoes, found, traced, leftOut);
     }
 
     RootCause withoutValues() {
         return new RootCause(
-                uniqueId, name, path, cause, effect == null ? null : effect.withoutValues(), echoes, edits, flows);
+                uniqueId,
+                name,
+                path,
+                cause,
+                effect == null ? null : effect.withoutValues(),
+                echoes,
+                edits,
+                flows,
+                editsLeftOut);
     }
 }

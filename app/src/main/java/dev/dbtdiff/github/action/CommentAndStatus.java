@@ -43,19 +43,19 @@ final class CommentAndStatus {
                         status.path("state").stringValue("").toUpperCase(Locale.ROOT))));
     }
 
-    /** @param wanted false to bring a comment up to date, but not to start one */
-    void comment(String markdown, boolean wanted) {
+    /** @param createIfAbsent false to bring a comment up to date, but not to start one */
+    void comment(String markdown, boolean createIfAbsent) {
         Retries.ofGitHub(() -> {
             // The run for a later push may have finished first.
             if (!repository.pullRequest(pull.number()).head().equals(pull.head())) {
                 return Optional.<Comment>empty();
             }
-            return wanted ? Optional.of(sticky.put(markdown)) : sticky.edit(markdown);
+            return createIfAbsent ? Optional.of(sticky.put(markdown)) : sticky.edit(markdown);
         });
     }
 
     /** Gives the comment a new headline and drops its hint. Rendering it again would take another diff. */
-    void announce(String headline) {
+    void replaceHeadline(String headline) {
         String earlier = Retries.ofGitHub(() -> sticky.find()
                 .map(comment -> comment.body().substring(comment.body().indexOf('\n') + 1))
                 .orElse(""));

@@ -10,7 +10,7 @@ import dev.dbtdiff.github.pull.BasePolicy;
 import dev.dbtdiff.github.pull.CommandRules;
 import dev.dbtdiff.github.pull.SlashCommand;
 import dev.dbtdiff.report.Markdown;
-import dev.dbtdiff.report.Phrases;
+import dev.dbtdiff.report.words.SafeText;
 import java.io.PrintWriter;
 import java.util.Optional;
 import tools.jackson.databind.JsonNode;
@@ -44,21 +44,22 @@ final class CommentRun {
         Repository repository = job.repository();
         PullRequest pull = Retries.ofGitHub(
                 () -> repository.pullRequest(event.at("/issue/number").intValue(0)));
-        CommentAndStatus outlets = new CommentAndStatus(repository, pull, settings.name(), job.url());
+        CommentAndStatus commentAndStatus = new CommentAndStatus(repository, pull, settings.name(), job.url());
         Policy policy =
                 Retries.ofGitHub(() -> BasePolicy.read(repository, pull)).policy();
         CommandRules rules = new CommandRules(repository, policy, pull, true);
-        Optional<String> answer = Retries.ofGitHub(() -> asked.refusal(rules)).or(() -> apply(asked, rules, outlets));
+        Optional<String> answer =
+                Retries.ofGitHub(() -> asked.refusal(rules)).or(() -> apply(asked, rules, commentAndStatus));
         answer.ifPresent(words -> {
-            log.println(Phrases.visible(words));
-            outlets.reply(Markdown.code(settings.name()) + ": " + Markdown.text(words));
+            log.println(SafeText.visible(words));
+            commentAndStatus.reply(Markdown.code(settings.name()) + ": " + Markdown.text(words));
         });
     }
 
     /** Gives an answer where the status stays as it is and the commenter might not expect that. */
-    private Optional<String> apply(CommandComment asked, CommandRules rules, CommentAndStatus outlets) {
+    private Optional<String> apply(CommandComment asked, CommandRules rules, CommentAndStatus commentAndStatus) {
         boolean override = asked.command().kind() == SlashCommand.Kind.OVERRIDE;
-        CommitState state = outlets.status().orElse(CommitState.PENDING);
+        CommitState state = commentAndStatus.status().orElse(CommitState.PENDING);
         if (state == CommitState.SUCCESS) {
             log.println("The status is green already.");
             return Optional.empty();
@@ -67,12 +68,12 @@ final class CommentRun {
             return Optional.of("This commit has no result yet. The approval will count when its diff ends.");
         }
         if (!override && state == CommitState.ERROR) {
-            return Optional.of(asked.refused(rules.errorStays()));
+            return Optional.of(asked.refused(rules.errorNeedsOverride()));
         }
         String verb = override ? "Overridden" : "Approved";
         String user = asked.comment().author();
-        outlets.setStatus(CommitState.SUCCESS, verb + " by " + user);
-        outlets.announce("### ✅ " + verb + " by " + Markdown.code(user)
+        commentAndStatus.setStatus(CommitState.SUCCESS, verb + " by " + user);
+        commentAndStatus.replaceHeadline("### ✅ " + verb + " by " + Markdown.code(user)
                 + " at %.7s".formatted(rules.pull().head())
                 + (override ? ": " + Markdown.code(asked.command().reason()) : ""));
         log.println(verb + " by " + user + ".");

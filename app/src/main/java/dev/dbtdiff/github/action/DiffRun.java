@@ -19,9 +19,9 @@ import dev.dbtdiff.github.pull.CommandRules;
 import dev.dbtdiff.github.pull.PullFiles;
 import dev.dbtdiff.manifest.Manifest;
 import dev.dbtdiff.report.Headline;
-import dev.dbtdiff.report.LineNote;
+import dev.dbtdiff.report.LineAnnotation;
 import dev.dbtdiff.report.MarkdownReport;
-import dev.dbtdiff.report.Phrases;
+import dev.dbtdiff.report.words.SafeText;
 import dev.dbtdiff.run.RunFailure;
 import java.io.PrintWriter;
 import java.util.ArrayList;
@@ -41,10 +41,10 @@ final class DiffRun {
     private final PullRequest pull;
     private final PrintWriter log;
     private final Repository repository;
-    private final CommentAndStatus outlets;
+    private final CommentAndStatus commentAndStatus;
 
     /** Names the production manifest, once one has been downloaded. */
-    private @Nullable String note;
+    private @Nullable String productionNote;
 
     private record Outcome(
             Report report, Policy policy, @Nullable String production) {}
@@ -55,7 +55,7 @@ final class DiffRun {
         this.pull = pull;
         this.log = log;
         this.repository = job.repository();
-        this.outlets = new CommentAndStatus(repository, pull, settings.name(), job.url());
+        this.commentAndStatus = new CommentAndStatus(repository, pull, settings.name(), job.url());
     }
 
     Verdict run(Action.Differ differ) {
@@ -63,7 +63,7 @@ final class DiffRun {
                 && tryTo(
                         "set the status",
                         "statuses",
-                        () -> outlets.setStatus(CommitState.PENDING, "Comparing the data"));
+                        () -> commentAndStatus.setStatus(CommitState.PENDING, "Comparing the data"));
         Outcome outcome = diff(differ);
         Policy policy = outcome.policy();
         // The log, the summary and the attached report are as widely read as the comment.
@@ -79,14 +79,18 @@ final class DiffRun {
                         .map(Refresh::command)
                         .orElse(""));
         log.println(Headline.of(gate));
-        gate.report().notices().forEach(notice -> log.println("- " + Phrases.visible(notice.message())));
-        WorkflowCommands.annotations(LineNote.of(gate)).forEach(log::println);
+        gate.report().notices().forEach(notice -> log.println("- " + SafeText.visible(notice.message())));
+        WorkflowCommands.annotations(LineAnnotation.of(gate)).forEach(log::println);
 
-        boolean worthSaying = !gate.report().models().isEmpty() || gate.report().verdict() != Verdict.PASS;
+        boolean needsComment =
+                !gate.report().models().isEmpty() || gate.report().verdict() != Verdict.PASS;
         String comment = markdown(gate, outcome, job.url(), MarkdownReport.Context.COMMENT_BYTES);
-        tryTo("comment", "pull-requests", () -> outlets.comment(comment, worthSaying));
+        tryTo("comment", "pull-requests", () -> commentAndStatus.comment(comment, needsComment));
         boolean statusHolds = byStatus
-                && tryTo("set the status", "statuses", () -> outlets.setStatus(state(verdict), Headline.of(gate)));
+                && tryTo(
+                        "set the status",
+                        "statuses",
+                        () -> commentAndStatus.setStatus(state(verdict), Headline.of(gate)));
         differ.emit(gate, policy, "%s #%d at %.7s".formatted(job.repositoryName(), pull.number(), pull.head()));
         // Where the status could not be set, the job's result is all that is left to carry the verdict.
         return statusHolds ? Verdict.PASS : verdict;
@@ -112,13 +116,13 @@ final class DiffRun {
                     AllowedSchemas.matching(settings.prSchemas()),
                     new RetriedFiles(files),
                     tags));
-            return new Outcome(report, policy, note);
+            return new Outcome(report, policy, productionNote);
         } catch (GitHubException e) {
             String remedy = e.isTransient() ? "Re-run the job." : "The job needs `contents: read` and `actions: read`.";
             return new Outcome(
                     Report.of(Notice.error(NoticeCode.GITHUB, Words.sentence(e.getMessage()) + " " + remedy)),
                     policy,
-                    note);
+                    productionNote);
         } catch (RuntimeException e) {
             Notice failure = RunFailure.notice(e, NoticeCode.NOT_COMPARED);
             boolean fork = pull.fromFork() && failure.is(NoticeCode.NOT_COMPARED);
@@ -131,14 +135,14 @@ final class DiffRun {
                                                     + " A fork's job gets no secrets, so it cannot reach a warehouse that needs them.")
                                     : failure),
                     policy,
-                    note);
+                    productionNote);
         }
     }
 
     private Manifest published() {
         ProductionArtifact found =
                 Retries.ofGitHub(() -> ProductionArtifact.find(repository, pull, settings.artifact()));
-        note = "production %.7s".formatted(found.commit());
+        productionNote = "production %.7s".formatted(found.commit());
         return found.manifest();
     }
 

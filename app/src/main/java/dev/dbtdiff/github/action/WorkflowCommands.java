@@ -1,6 +1,6 @@
 package dev.dbtdiff.github.action;
 
-import dev.dbtdiff.report.LineNote;
+import dev.dbtdiff.report.LineAnnotation;
 import java.util.List;
 
 /** Lines for the runner to obey. What goes into one is escaped, so that it can neither end it nor start another. */
@@ -10,7 +10,7 @@ final class WorkflowCommands {
 
     private WorkflowCommands() {}
 
-    static List<String> annotations(List<LineNote> notes) {
+    static List<String> annotations(List<LineAnnotation> notes) {
         return notes.stream()
                 .limit(MAX_ANNOTATIONS)
                 .map(note -> "::" + (note.blocks() ? "warning" : "notice") + " file=" + property(note.path()) + ",line="

@@ -30,10 +30,10 @@ public final class CheckRuns {
      */
     public void put(Check check) {
         Optional<JsonNode> latest = latest();
-        if (latest.filter(run -> says(run, check)).isPresent()) {
+        if (latest.filter(run -> isUpToDate(run, check)).isPresent()) {
             return;
         }
-        write(latest.filter(run -> !completed(run) || standsFor(run, check)), check);
+        write(latest.filter(run -> !completed(run) || hasStateOf(run, check)), check);
     }
 
     /** Completes a run that is under way, and leaves a finished or absent one alone. */
@@ -57,13 +57,13 @@ public final class CheckRuns {
         return run.path("external_id").stringValue("");
     }
 
-    private static boolean standsFor(JsonNode run, Check check) {
+    private static boolean hasStateOf(JsonNode run, Check check) {
         String state = run.path(completed(run) ? "conclusion" : "status").stringValue("");
         return state.equalsIgnoreCase(check.state().name()) && externalId(run).equals(check.externalId());
     }
 
-    private static boolean says(JsonNode run, Check check) {
-        return standsFor(run, check)
+    private static boolean isUpToDate(JsonNode run, Check check) {
+        return hasStateOf(run, check)
                 && run.at("/output/title").stringValue("").equals(check.title())
                 && run.at("/output/summary")
                         .stringValue("")

@@ -126,8 +126,8 @@ final class Transport {
     }
 
     private GitHubException failure(HttpRequest request, Reply reply) {
-        String words = githubsWords(reply);
-        Optional<Instant> limit = rateLimit(reply, words);
+        String message = errorMessage(reply);
+        Optional<Instant> limit = rateLimit(reply, message);
         if (limit.isPresent()) {
             limitedUntil = limit.get();
             return rateLimited(limit.get());
@@ -141,14 +141,14 @@ final class Transport {
             case 410 -> Kind.GONE;
             default -> reply.status() >= 500 || reply.status() == 408 ? Kind.UNAVAILABLE : Kind.REFUSED;
         };
-        String cause = reply.status() / 100 == 3 ? "it has moved, so use the repository's new name" : words;
+        String cause = reply.status() / 100 == 3 ? "it has moved, so use the repository's new name" : message;
         return new GitHubException(
                 kind,
                 "GitHub answered " + reply.status() + " to " + describe(request) + (cause.isEmpty() ? "" : ": ")
                         + cause);
     }
 
-    private static Optional<Instant> rateLimit(Reply reply, String words) {
+    private static Optional<Instant> rateLimit(Reply reply, String message) {
         if (reply.status() != 403 && reply.status() != 429) {
             return Optional.empty();
         }
@@ -158,7 +158,7 @@ final class Transport {
             told = number(reply.headers(), "x-ratelimit-reset").map(Instant::ofEpochSecond);
         }
         boolean limited =
-                reply.status() == 429 || words.toLowerCase(Locale.ROOT).contains("rate limit");
+                reply.status() == 429 || message.toLowerCase(Locale.ROOT).contains("rate limit");
         return told.or(() -> limited ? Optional.of(now.plus(SECONDARY_LIMIT_WAIT)) : Optional.empty());
     }
 
@@ -172,7 +172,7 @@ final class Transport {
                 .map(Long::valueOf);
     }
 
-    private static String githubsWords(Reply reply) {
+    private static String errorMessage(Reply reply) {
         try {
             return JsonMapper.shared()
                     .readTree(reply.body())

@@ -63,13 +63,13 @@ public record CommandRules(Repository repository, Policy policy, PullRequest pul
         if (Gate.of(shown).coverable(kindOf(command)).isEmpty()) {
             return Optional.of(
                     shown.verdict() == Verdict.ERROR
-                            ? errorStays()
+                            ? errorNeedsOverride()
                             : "the result shown at the time had nothing to approve.");
         }
         return Optional.empty();
     }
 
-    public String errorStays() {
+    public String errorNeedsOverride() {
         return "approval does not clear an error. Fix it, or comment " + usage(Decision.Kind.OVERRIDE) + ".";
     }
 

@@ -7,12 +7,13 @@ import dev.dbtdiff.gate.verdict.ColumnFlow;
 import dev.dbtdiff.gate.verdict.ColumnLink;
 import dev.dbtdiff.gate.verdict.ColumnRef;
 import dev.dbtdiff.gate.verdict.ColumnRole;
+import dev.dbtdiff.gate.verdict.Diffs;
 import dev.dbtdiff.gate.verdict.Impact;
 import dev.dbtdiff.gate.verdict.ModelReport;
 import dev.dbtdiff.gate.verdict.Report;
 import dev.dbtdiff.gate.verdict.RootCause;
 import dev.dbtdiff.report.Edits;
-import dev.dbtdiff.report.Phrases;
+import dev.dbtdiff.report.words.SafeText;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -29,24 +30,24 @@ import org.jspecify.annotations.Nullable;
  * and all that it leads to. The steps between columns are the report's lineage, and none is inferred here.
  */
 final class ChangeGraph {
-    private final Measured measured;
+    private final MeasuredChanges measured;
     private final Map<String, Impact.Node> nodes = new LinkedHashMap<>();
     private final Map<String, List<String>> children = new HashMap<>();
-    private final Map<Step, List<Step>> readers = new HashMap<>();
-    private final Map<Step, String> spelling = new HashMap<>();
+    private final Map<PathStep, List<PathStep>> readers = new HashMap<>();
+    private final Map<PathStep, String> spelling = new HashMap<>();
     private final Set<String> withParents = new HashSet<>();
     private final Set<String> untraced = new HashSet<>();
-    private final Map<Step, List<CodeEdit>> origins = new LinkedHashMap<>();
-    private final Map<Step, List<Step>> next = new LinkedHashMap<>();
+    private final Map<PathStep, List<CodeEdit>> origins = new LinkedHashMap<>();
+    private final Map<PathStep, List<PathStep>> next = new LinkedHashMap<>();
 
     ChangeGraph(Report report) {
-        this.measured = new Measured(report);
+        this.measured = new MeasuredChanges(report);
         report.impact().nodes().forEach(node -> nodes.put(node.uniqueId(), node));
         for (Impact.Edge edge : report.impact().edges()) {
             children.computeIfAbsent(edge.from(), id -> new ArrayList<>()).add(edge.to());
             withParents.add(edge.to());
         }
-        List<Step> starts = new ArrayList<>();
+        List<PathStep> starts = new ArrayList<>();
         report.models().forEach(model -> addNode(model.subject().uniqueId(), model.name()));
         report.rootCauses().forEach(cause -> addNode(cause.uniqueId(), cause.name()));
         if (isTraced(report)) {
@@ -81,8 +82,8 @@ final class ChangeGraph {
         nodes.putIfAbsent(uniqueId, new Impact.Node(uniqueId, name, "model", false));
     }
 
-    private Step step(String node, String column) {
-        Step step = new Step(node, column);
+    private PathStep step(String node, String column) {
+        PathStep step = new PathStep(node, column);
         spelling.putIfAbsent(step, column);
         return step;
     }
@@ -90,26 +91,26 @@ final class ChangeGraph {
     private void addLink(ColumnLink link) {
         addNode(link.from().uniqueId(), link.from().name());
         addNode(link.to().uniqueId(), link.to().name());
-        connect(Step.of(link.from()), step(link.to().uniqueId(), link.to().column()));
+        connect(PathStep.of(link.from()), step(link.to().uniqueId(), link.to().column()));
         if (link.kind() == ColumnLink.Kind.UNTRACED) {
             untraced.add(link.to().uniqueId());
         }
     }
 
-    private void connect(Step from, Step to) {
+    private void connect(PathStep from, PathStep to) {
         readers.computeIfAbsent(from, step -> new ArrayList<>()).add(to);
     }
 
     /** Gives the steps that it starts, with the macros behind them. */
-    private List<Step> addCause(RootCause cause) {
+    private List<PathStep> addCause(RootCause cause) {
         String id = cause.uniqueId();
-        TableDiff effect = cause.effect() == null ? null : Phrases.truest(cause.effect());
+        TableDiff effect = cause.effect() == null ? null : Diffs.onBestKey(cause.effect());
         List<CodeEdit> ofRows = cause.edits().stream().filter(CodeEdit::rows).toList();
-        List<Step> own = new ArrayList<>();
+        List<PathStep> own = new ArrayList<>();
         Stream.concat(
-                        Stream.ofNullable(effect).flatMap(diff -> Measured.changedColumns(diff).stream()),
+                        Stream.ofNullable(effect).flatMap(diff -> Diffs.changedOrNewColumns(diff).stream()),
                         cause.flows().stream().map(ColumnFlow::column))
-                .filter(column -> measured.mayChange(new Step(id, column)))
+                .filter(column -> measured.mayChange(new PathStep(id, column)))
                 .forEach(column -> {
                     // A join or a filter can change a column whose own expression is as it was.
                     List<CodeEdit> edits = Edits.ofColumn(column, cause.edits());
@@ -120,37 +121,37 @@ final class ChangeGraph {
         boolean editsRows = !ofRows.isEmpty() || cause.edits().isEmpty();
         boolean startsAtRows = effect == null
                 ? (own.isEmpty() || !ofRows.isEmpty())
-                : (Edits.changesRows(effect) && (editsRows || own.isEmpty()));
+                : (Diffs.addsOrRemovesRows(effect) && (editsRows || own.isEmpty()));
         if (startsAtRows) {
-            own.add(Step.whole(id));
-            origins.put(Step.whole(id), ofRows);
+            own.add(PathStep.whole(id));
+            origins.put(PathStep.whole(id), ofRows);
         }
-        List<Step> started = new ArrayList<>(own);
+        List<PathStep> started = new ArrayList<>(own);
         for (String behind : cause.cause().nodes()) {
             // Other changes pass through an ephemeral model that has changed parents, and must not seem to cause its
             // edit.
             if (!behind.equals(id) && nodes.containsKey(behind) && !withParents.contains(behind)) {
-                own.forEach(step -> connect(Step.whole(behind), step));
-                started.add(Step.whole(behind));
+                own.forEach(step -> connect(PathStep.whole(behind), step));
+                started.add(PathStep.whole(behind));
             }
         }
         return started;
     }
 
-    private List<Step> successors(Step step) {
+    private List<PathStep> successors(PathStep step) {
         String id = step.node();
-        List<Step> found = new ArrayList<>(readers.getOrDefault(step, List.of()));
+        List<PathStep> found = new ArrayList<>(readers.getOrDefault(step, List.of()));
         // An edited macro or ephemeral model leads only to the columns that it was found to change.
         boolean whole = step.isWhole() && (found.isEmpty() || origins.containsKey(step));
         if (whole) {
             measured.changedColumns(id).stream()
-                    .map(column -> new Step(id, column))
+                    .map(column -> new PathStep(id, column))
                     .filter(column -> !origins.containsKey(column))
                     .forEach(found::add);
         }
         for (String child : children.getOrDefault(id, List.of())) {
             if (isExposure(child) || (whole && !type(id).equals("macro") && measured.mayChangeRows(id))) {
-                found.add(Step.whole(child));
+                found.add(PathStep.whole(child));
             }
         }
         return found.stream().distinct().filter(measured::mayChange).toList();
@@ -169,22 +170,22 @@ final class ChangeGraph {
         return List.copyOf(nodes.values());
     }
 
-    Set<Step> steps() {
+    Set<PathStep> steps() {
         return next.keySet();
     }
 
-    List<Step> next(Step step) {
+    List<PathStep> next(PathStep step) {
         return next.getOrDefault(step, List.of());
     }
 
     /** Where the changes start, each with the edits that were found for it. */
-    Map<Step, List<CodeEdit>> origins() {
+    Map<PathStep, List<CodeEdit>> origins() {
         return origins;
     }
 
     /** The steps from which a change gets to an exposure. */
-    Set<Step> feedingExposures() {
-        Map<Step, List<Step>> previous = new HashMap<>();
+    Set<PathStep> feedingExposures() {
+        Map<PathStep, List<PathStep>> previous = new HashMap<>();
         next.forEach((from, all) -> all.forEach(
                 to -> previous.computeIfAbsent(to, step -> new ArrayList<>()).add(from)));
         return Graph.reach(
@@ -193,9 +194,9 @@ final class ChangeGraph {
     }
 
     /** What a step is called within its node; empty where the node's name says it all. */
-    String label(Step step) {
+    String label(PathStep step) {
         if (!step.isWhole()) {
-            return Phrases.visible(spelling.getOrDefault(step, step.column()));
+            return SafeText.visible(spelling.getOrDefault(step, step.column()));
         }
         if (untraced.contains(step.node())) {
             return "not traced";
@@ -205,16 +206,16 @@ final class ChangeGraph {
     }
 
     /** Such as "orders.total" or "rows of orders". */
-    String title(Step step) {
+    String title(PathStep step) {
         String name =
-                Phrases.visible(Objects.requireNonNull(nodes.get(step.node())).name());
+                SafeText.visible(Objects.requireNonNull(nodes.get(step.node())).name());
         return !step.isWhole() ? name + "." + label(step) : label(step).isEmpty() ? name : "rows of " + name;
     }
 
     /** @param column empty for the node's rows */
     @Nullable
     String link(String uniqueId, String column) {
-        Step step = new Step(uniqueId, column);
+        PathStep step = new PathStep(uniqueId, column);
         return next.containsKey(step) ? "#" + step.anchor() : null;
     }
 }

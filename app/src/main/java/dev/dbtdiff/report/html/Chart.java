@@ -1,7 +1,7 @@
 package dev.dbtdiff.report.html;
 
 import dev.dbtdiff.gate.verdict.Total;
-import dev.dbtdiff.report.TotalWords;
+import dev.dbtdiff.report.words.TotalWords;
 import java.math.BigDecimal;
 import java.math.MathContext;
 import java.util.ArrayList;
@@ -45,14 +45,14 @@ record Chart(String title, List<Bar> bars, double height, double zero, String hi
                 grain,
                 hasValues ? CHANGE_HEIGHT : VALUES_HEIGHT,
                 List.of(new Series("modified", Total.Movement::percent)),
-                percent -> (percent.signum() > 0 ? "+" : "") + Figures.number(percent.toPlainString()) + "%");
+                percent -> (percent.signum() > 0 ? "+" : "") + PageFormats.number(percent.toPlainString()) + "%");
         if (!hasValues) {
             return List.of(change);
         }
         List<Series> sides =
                 List.of(new Series("before", Total.Movement::before), new Series("after", Total.Movement::after));
         return List.of(
-                draw("Total", total, grain, VALUES_HEIGHT, sides, value -> Figures.number(value.toPlainString())),
+                draw("Total", total, grain, VALUES_HEIGHT, sides, value -> PageFormats.number(value.toPlainString())),
                 change);
     }
 

@@ -6,7 +6,7 @@ import dev.dbtdiff.core.SchemaDiff;
 import dev.dbtdiff.core.TableDiff;
 import dev.dbtdiff.gate.verdict.Notice;
 import dev.dbtdiff.gate.verdict.Words;
-import dev.dbtdiff.report.Phrases;
+import dev.dbtdiff.report.words.PatternWords;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -25,13 +25,13 @@ record ColumnLine(String name, boolean masked, long changed, String what) {
      *
      * @param explained whether to give the patterns, which mean nothing where drift is mixed in
      */
-    static List<Fold<ColumnLine>> of(TableDiff diff, boolean explained) {
+    static List<ItemGroup<ColumnLine>> of(TableDiff diff, boolean explained) {
         Map<String, ColumnLine> lines = new LinkedHashMap<>();
         Consumer<ColumnLine> add = line -> lines.merge(line.name(), line, ColumnLine::and);
         SchemaDiff schema = diff.schema();
         for (ColumnDiff column : diff.changedColumns()) {
             add.accept(new ColumnLine(
-                    column.name(), column.masked(), column.changed(), explained ? Phrases.patterns(column) : ""));
+                    column.name(), column.masked(), column.changed(), explained ? PatternWords.patterns(column) : ""));
         }
         for (Column column : schema.removed()) {
             if (schema.renamed().stream().noneMatch(rename -> rename.from().equals(column.name()))) {
@@ -55,7 +55,7 @@ record ColumnLine(String name, boolean masked, long changed, String what) {
                 add.accept(noted(column.name(), "within tolerance in " + Words.count(column.withinTolerance(), "row")));
             }
         }
-        return Fold.of(List.copyOf(lines.values()), line -> List.of(line.changed(), line.what(), line.masked()));
+        return ItemGroup.of(List.copyOf(lines.values()), line -> List.of(line.changed(), line.what(), line.masked()));
     }
 
     private static ColumnLine noted(String name, String what) {

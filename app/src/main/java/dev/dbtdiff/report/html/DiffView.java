@@ -1,7 +1,7 @@
 package dev.dbtdiff.report.html;
 
 import dev.dbtdiff.core.TableDiff;
-import dev.dbtdiff.report.Phrases;
+import dev.dbtdiff.gate.verdict.Diffs;
 
 /** One diff of one node, with what its two sides are called. */
 record DiffView(TableDiff declared, String uniqueId, Role role) {
@@ -11,15 +11,15 @@ record DiffView(TableDiff declared, String uniqueId, Role role) {
         /** CI's table against production's, where that is all there is. */
         PLAIN,
         /** The same beside a measured effect. Drift is mixed into it, so nothing is made of its patterns. */
-        ASIDE
+        SECONDARY
     }
 
     TableDiff diff() {
-        return Phrases.truest(declared);
+        return Diffs.onBestKey(declared);
     }
 
-    boolean isAside() {
-        return role == Role.ASIDE;
+    boolean isSecondary() {
+        return role == Role.SECONDARY;
     }
 
     String before() {

@@ -49,8 +49,8 @@ record Distribution(ColumnDiff column, List<Measure> measures, List<Measure> val
                 Cell.of("Null share"),
                 Words.percent(production.nulls(), production.rows()),
                 Words.percent(pr.nulls(), pr.rows()),
-                Figures.width(production.nulls(), production.rows()),
-                Figures.width(pr.nulls(), pr.rows())));
+                PageFormats.width(production.nulls(), production.rows()),
+                PageFormats.width(pr.nulls(), pr.rows())));
         measures.add(counts(
                 Cell.of("Distinct"),
                 production.distinct(),
@@ -73,16 +73,16 @@ record Distribution(ColumnDiff column, List<Measure> measures, List<Measure> val
             String label, Function<ColumnStats.Numbers, String> figure, ColumnStats production, ColumnStats pr) {
         String before = production.numbers() == null ? UNKNOWN : figure.apply(production.numbers());
         String after = pr.numbers() == null ? UNKNOWN : figure.apply(pr.numbers());
-        double a = Figures.magnitude(before);
-        double b = Figures.magnitude(after);
+        double a = PageFormats.magnitude(before);
+        double b = PageFormats.magnitude(after);
         // Bars from a common zero cannot show a change of sign.
         double whole = a * b < 0 ? 0 : Math.max(Math.abs(a), Math.abs(b));
         return new Measure(
                 Cell.of(label),
-                Figures.number(before, after),
-                Figures.number(after, before),
-                Figures.width(Math.abs(a), whole),
-                Figures.width(Math.abs(b), whole));
+                PageFormats.number(before, after),
+                PageFormats.number(after, before),
+                PageFormats.width(Math.abs(a), whole),
+                PageFormats.width(Math.abs(b), whole));
     }
 
     private static List<Measure> values(ColumnStats production, ColumnStats pr) {
@@ -112,7 +112,7 @@ record Distribution(ColumnDiff column, List<Measure> measures, List<Measure> val
                 label,
                 production == null ? UNKNOWN : Words.number(production),
                 pr == null ? UNKNOWN : Words.number(pr),
-                Figures.width(production == null ? 0 : production, most),
-                Figures.width(pr == null ? 0 : pr, most));
+                PageFormats.width(production == null ? 0 : production, most),
+                PageFormats.width(pr == null ? 0 : pr, most));
     }
 }

@@ -2,7 +2,7 @@ package dev.dbtdiff.report.html;
 
 import dev.dbtdiff.gate.verdict.CodeEdit;
 import dev.dbtdiff.gate.verdict.Impact;
-import dev.dbtdiff.report.Phrases;
+import dev.dbtdiff.report.words.SafeText;
 import java.io.StringWriter;
 import java.util.Collection;
 import java.util.LinkedHashMap;
@@ -21,7 +21,7 @@ final class GraphJson {
     private final ReportView page;
     private final ChangeGraph graph;
     private final Map<String, Integer> nodes;
-    private final Map<Step, Integer> steps;
+    private final Map<PathStep, Integer> steps;
     private final Map<CodeEdit, Integer> edits;
 
     GraphJson(ReportView page) {
@@ -61,7 +61,7 @@ final class GraphJson {
 
     private void write(JsonGenerator json, Impact.Node node) {
         json.writeStartObject()
-                .writeStringProperty("name", Phrases.visible(node.name()))
+                .writeStringProperty("name", SafeText.visible(node.name()))
                 .writeStringProperty("caption", page.caption(node))
                 .writeStringProperty("tone", page.tone(node))
                 .writeStringProperty("link", page.link(node.uniqueId()))
@@ -70,7 +70,7 @@ final class GraphJson {
     }
 
     /** As [anchor, node, label, whether it is a column, next steps], with its edits after those if a change starts there. */
-    private void write(JsonGenerator json, Step step) {
+    private void write(JsonGenerator json, PathStep step) {
         json.writeStartArray()
                 .writeString(step.anchor())
                 .writeNumber(Objects.requireNonNull(nodes.get(step.node())))

@@ -1,8 +1,9 @@
 package dev.dbtdiff.report.html;
 
 import dev.dbtdiff.core.Column;
+import dev.dbtdiff.gate.verdict.Diffs;
 import dev.dbtdiff.gate.verdict.Impact;
-import dev.dbtdiff.report.Phrases;
+import dev.dbtdiff.report.words.SafeText;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -32,7 +33,7 @@ final class Links {
                 link = graph.link(node.uniqueId(), "");
             }
             if (link != null) {
-                add.accept(Phrases.visible(node.name()), link);
+                add.accept(SafeText.visible(node.name()), link);
             }
         }
         graph.steps().stream()
@@ -40,11 +41,11 @@ final class Links {
                 .forEach(step -> add.accept(graph.title(step), "#" + step.anchor()));
         // A column with no path, such as one that is removed, leads to its model.
         for (ModelView model : models) {
-            model.leading().map(DiffView::diff).stream()
+            model.primaryDiff().map(DiffView::diff).stream()
                     .flatMap(diff -> Stream.concat(
-                            Measured.changedColumns(diff).stream(),
+                            Diffs.changedOrNewColumns(diff).stream(),
                             diff.schema().removed().stream().map(Column::name)))
-                    .map(column -> (model.name() + "." + Phrases.visible(column)).toLowerCase(Locale.ROOT))
+                    .map(column -> (model.name() + "." + SafeText.visible(column)).toLowerCase(Locale.ROOT))
                     .forEach(name -> byName.putIfAbsent(name, "#" + model.anchor()));
         }
         byName.keySet().removeAll(ambiguous);

@@ -13,10 +13,12 @@ import dev.dbtdiff.gate.verdict.Status;
 import dev.dbtdiff.gate.verdict.Total;
 import dev.dbtdiff.gate.verdict.Verdict;
 import dev.dbtdiff.gate.verdict.Words;
-import dev.dbtdiff.report.Causation;
-import dev.dbtdiff.report.Edits;
-import dev.dbtdiff.report.Phrases;
-import dev.dbtdiff.report.TotalWords;
+import dev.dbtdiff.report.CauseIndex;
+import dev.dbtdiff.report.CauseWords;
+import dev.dbtdiff.report.words.DiffWords;
+import dev.dbtdiff.report.words.ModelWords;
+import dev.dbtdiff.report.words.SafeText;
+import dev.dbtdiff.report.words.TotalWords;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
@@ -33,12 +35,12 @@ import java.util.stream.Stream;
 record ModelView(ModelReport report, String anchor, Optional<Decision> cleared, String why) {
     private static final int ANCHOR_LENGTH = 12;
 
-    static ModelView of(ModelReport report, Gate gate, Causation causation) {
+    static ModelView of(ModelReport report, Gate gate, CauseIndex causeIndex) {
         return new ModelView(
                 report,
                 anchor("model", report.subject().uniqueId()),
                 report.verdict() == Verdict.PASS ? Optional.empty() : gate.clearedBy(report),
-                causation.why(report));
+                CauseWords.why(report, causeIndex));
     }
 
     static String anchor(String kind, String uniqueId) {
@@ -50,7 +52,7 @@ record ModelView(ModelReport report, String anchor, Optional<Decision> cleared, 
     }
 
     String name() {
-        return Phrases.visible(report.name());
+        return SafeText.visible(report.name());
     }
 
     String tone() {
@@ -68,26 +70,26 @@ record ModelView(ModelReport report, String anchor, Optional<Decision> cleared, 
         if (report.verdict() == Verdict.ERROR) {
             return "Error";
         }
-        if (Causation.onlyDrifted(report)) {
+        if (CauseIndex.onlyDrifted(report)) {
             return "Drift";
         }
         if (report.verdict() == Verdict.PASS) {
             if (report.onlyAddsColumns()) {
                 return "New columns";
             }
-            return report.withinThreshold() ? "Within threshold" : Figures.capitalized(report.status());
+            return report.withinThreshold() ? "Within threshold" : PageFormats.capitalized(report.status());
         }
         boolean differs =
                 report.status() == Status.CHANGED || report.changedByPr() || report.status() == Status.REMOVED;
-        return differs ? Figures.capitalized(Phrases.state(report)) : "Review";
+        return differs ? PageFormats.capitalized(ModelWords.state(report)) : "Review";
     }
 
     boolean isUnaffected() {
-        return Causation.isUnaffected(report);
+        return CauseIndex.isUnaffected(report);
     }
 
     /** The diff that leads: the effect, or the plain diff where the effect is not known. Empty if the PR does nothing to it. */
-    Optional<DiffView> leading() {
+    Optional<DiffView> primaryDiff() {
         if (report.effectDiff().isPresent()) {
             return Optional.of(new DiffView(report.effectDiff().get(), uniqueId(), DiffView.Role.EFFECT));
         }
@@ -97,12 +99,12 @@ record ModelView(ModelReport report, String anchor, Optional<Decision> cleared, 
     }
 
     /** The plain diff, where it does not lead and says something else. */
-    Optional<DiffView> aside() {
+    Optional<DiffView> secondaryDiff() {
         return Optional.ofNullable(report.diff())
-                .filter(plain -> leading()
+                .filter(plain -> primaryDiff()
                         .filter(first -> Diffs.countAlike(first.declared(), plain))
                         .isEmpty())
-                .map(plain -> new DiffView(plain, uniqueId(), DiffView.Role.ASIDE));
+                .map(plain -> new DiffView(plain, uniqueId(), DiffView.Role.SECONDARY));
     }
 
     /** Those that move most come first. */
@@ -115,10 +117,10 @@ record ModelView(ModelReport report, String anchor, Optional<Decision> cleared, 
     }
 
     /** What the PR does to it, for its line in the list. */
-    String gist() {
-        TableDiff diff = leading().map(DiffView::declared).orElse(null);
+    String summary() {
+        TableDiff diff = primaryDiff().map(DiffView::declared).orElse(null);
         if (diff != null && !diff.identical()) {
-            return Phrases.counts(diff) + " (" + rows(diff) + ")";
+            return DiffWords.counts(diff) + " (" + rows(diff) + ")";
         }
         if (report.verdict() != Verdict.PASS && report.message() != null) {
             return report.message();
@@ -137,15 +139,15 @@ record ModelView(ModelReport report, String anchor, Optional<Decision> cleared, 
     }
 
     /** Equal for models that change in the same columns, for the same reason. */
-    List<Object> likeness() {
+    List<Object> groupKey() {
         return List.of(
                 result(),
                 why,
-                leading()
-                        .map(first -> Measured.changedColumns(first.diff()).stream()
+                primaryDiff()
+                        .map(first -> Diffs.changedOrNewColumns(first.diff()).stream()
                                 .sorted()
                                 .toList()),
-                leading().map(first -> Edits.changesRows(first.diff())),
+                primaryDiff().map(first -> Diffs.addsOrRemovesRows(first.diff())),
                 report.notices().stream()
                         .filter(notice -> notice.verdict() != Verdict.PASS)
                         .map(Notice::code)

@@ -2,6 +2,7 @@ package dev.dbtdiff.report.html;
 
 import dev.dbtdiff.gate.verdict.Cause;
 import dev.dbtdiff.gate.verdict.CodeEdit;
+import dev.dbtdiff.gate.verdict.Diffs;
 import dev.dbtdiff.gate.verdict.Gate;
 import dev.dbtdiff.gate.verdict.Impact;
 import dev.dbtdiff.gate.verdict.Notice;
@@ -9,12 +10,12 @@ import dev.dbtdiff.gate.verdict.Report;
 import dev.dbtdiff.gate.verdict.RootCause;
 import dev.dbtdiff.gate.verdict.Total;
 import dev.dbtdiff.gate.verdict.Verdict;
-import dev.dbtdiff.report.Causation;
+import dev.dbtdiff.report.CauseIndex;
 import dev.dbtdiff.report.Edits;
 import dev.dbtdiff.report.Finding;
 import dev.dbtdiff.report.Headline;
-import dev.dbtdiff.report.OpenNotices;
-import dev.dbtdiff.report.Phrases;
+import dev.dbtdiff.report.ProminentNotices;
+import dev.dbtdiff.report.UnaffectedSummary;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -33,13 +34,13 @@ final class ReportView {
     private static final int FINDINGS = 4;
     private static final int OPEN_MODELS = 2;
     private static final int LEADING_TOTALS = 3;
-    private static final int MAX_STANDING_OUT = 20;
+    private static final int MAX_UNGROUPED = 20;
 
     private final Gate gate;
     private final HtmlReport.Context context;
-    private final Causation causation;
+    private final CauseIndex causeIndex;
     private final ChangeGraph graph;
-    private final Set<Step> feeding;
+    private final Set<PathStep> feeding;
     private final Set<String> feedingNodes;
     private final List<ModelView> models;
     private final Map<String, ModelView> byId = new HashMap<>();
@@ -57,17 +58,17 @@ final class ReportView {
         Report report = gate.report();
         this.gate = gate;
         this.context = context;
-        this.causation = new Causation(report);
+        this.causeIndex = new CauseIndex(report);
         this.graph = new ChangeGraph(report);
         this.feeding = graph.feedingExposures();
-        this.feedingNodes = feeding.stream().map(Step::node).collect(Collectors.toSet());
+        this.feedingNodes = feeding.stream().map(PathStep::node).collect(Collectors.toSet());
         report.rootCauses().forEach(cause -> causes.put(cause.uniqueId(), cause));
         this.notices = Stream.concat(
                         report.notices().stream(),
-                        new OpenNotices(report).aboutBlame().stream().map(OpenNotices.Shared::named))
+                        new ProminentNotices(report).aboutAttribution().stream().map(ProminentNotices.Shared::named))
                 .toList();
         this.models = report.models().stream()
-                .map(model -> ModelView.of(model, gate, causation))
+                .map(model -> ModelView.of(model, gate, causeIndex))
                 .sorted(Comparator.comparing((ModelView model) -> model.report().verdict())
                         .reversed()
                         .thenComparing(model -> !feedingNodes.contains(model.uniqueId()))
@@ -92,8 +93,8 @@ final class ReportView {
         return context;
     }
 
-    Causation causation() {
-        return causation;
+    CauseIndex causeIndex() {
+        return causeIndex;
     }
 
     ChangeGraph graph() {
@@ -113,21 +114,22 @@ final class ReportView {
         return notices;
     }
 
-    Allowance allowance() {
-        return Allowance.among(Math.max(models.size(), causes.size()));
+    DetailLimits detailLimits() {
+        return DetailLimits.among(Math.max(models.size(), causes.size()));
     }
 
     /** The worst first; among equals, those that feed an exposure, and then the edited ones. */
-    List<Fold<ModelView>> affected() {
-        return Fold.of(models.stream().filter(model -> !model.isUnaffected()).toList(), model -> {
-            boolean standsOut = feedingNodes.contains(model.uniqueId()) && !isOneOfMany(model);
-            return standsOut || startsOpen(model) ? model.uniqueId() : model.likeness();
-        });
+    List<ItemGroup<ModelView>> affected() {
+        return ItemGroup.of(
+                models.stream().filter(model -> !model.isUnaffected()).toList(), model -> {
+                    boolean keepsOwnLine = feedingNodes.contains(model.uniqueId()) && !isOneOfMany(model);
+                    return keepsOwnLine || startsOpen(model) ? model.uniqueId() : model.groupKey();
+                });
     }
 
     /** A model that feeds an exposure keeps its own line, unless so many do that this would fold nothing. */
     private boolean isOneOfMany(ModelView model) {
-        return feedingNodes.size() > MAX_STANDING_OUT && !causes.containsKey(model.uniqueId());
+        return feedingNodes.size() > MAX_UNGROUPED && !causes.containsKey(model.uniqueId());
     }
 
     List<ModelView> unaffected() {
@@ -161,10 +163,10 @@ final class ReportView {
     }
 
     /** The edits whose own effect no model's card shows: the model is not diffed, or edits upstream change it too. */
-    List<Fold<RootCause>> causesApart() {
-        return Fold.of(
-                causation.isolated().stream()
-                        .filter(cause -> !causation.isWholeDiff(cause))
+    List<ItemGroup<RootCause>> causesWithoutCard() {
+        return ItemGroup.of(
+                causeIndex.measuredCauses().stream()
+                        .filter(cause -> !causeIndex.isWholeDiff(cause))
                         .toList(),
                 cause -> cause.cause().kind() == Cause.Kind.EDITED ? cause.uniqueId() : cause.cause());
     }
@@ -176,7 +178,7 @@ final class ReportView {
             return List.of();
         }
         Set<CodeEdit> ofValues = Stream.ofNullable(cause.effect())
-                .flatMap(effect -> Phrases.truest(effect).changedColumns().stream())
+                .flatMap(effect -> Diffs.onBestKey(effect).changedColumns().stream())
                 .flatMap(column -> Edits.ofColumn(column.name(), cause.edits()).stream())
                 .collect(Collectors.toSet());
         return cause.edits().stream()
@@ -184,13 +186,17 @@ final class ReportView {
                 .toList();
     }
 
+    int editsLeftOut(String uniqueId) {
+        return causes.containsKey(uniqueId) ? causes.get(uniqueId).editsLeftOut() : 0;
+    }
+
     /** Where the changes start: those that reach an exposure first, and one from each model before a second from any. */
-    List<Step> starts() {
+    List<PathStep> starts() {
         Map<String, Integer> counted = new HashMap<>();
-        Map<Step, Integer> places = new HashMap<>();
+        Map<PathStep, Integer> places = new HashMap<>();
         graph.origins().keySet().forEach(step -> places.put(step, counted.merge(step.node(), 1, Integer::sum)));
         return graph.origins().keySet().stream()
-                .sorted(Comparator.comparing((Step step) -> !feeding.contains(step))
+                .sorted(Comparator.comparing((PathStep step) -> !feeding.contains(step))
                         .thenComparing(step -> places.getOrDefault(step, 0))
                         .thenComparing(step -> -Objects.requireNonNull(causes.get(step.node()))
                                 .echoes()
@@ -210,10 +216,14 @@ final class ReportView {
         return headline() + " · " + (context.subject().isEmpty() ? "dbt-diff" : context.subject());
     }
 
+    List<String> unaffectedSummary() {
+        return UnaffectedSummary.of(gate.report(), causeIndex);
+    }
+
     boolean hasSummary() {
         return !findings.isEmpty()
                 || !notices.isEmpty()
-                || !causation.asides().isEmpty()
+                || !unaffectedSummary().isEmpty()
                 || !gate.report().impact().exposures().isEmpty()
                 || !gate.inForce().isEmpty();
     }

@@ -24,13 +24,13 @@ record Samples(List<Field> fields, List<SampleRow> rows, int leftOut, boolean hi
         Set<String> changed =
                 diff.samples().stream().flatMap(row -> row.changed().stream()).collect(Collectors.toSet());
         // With no key, a row differs as a whole, so any column may be the one that tells.
-        int telling = diff.key().isEmpty() ? diff.columns().size() : diff.key().size() + changed.size();
+        int relevant = diff.key().isEmpty() ? diff.columns().size() : diff.key().size() + changed.size();
         List<Field> fields = IntStream.range(0, diff.columns().size())
                 .mapToObj(index -> new Field(diff.columns().get(index).name(), index))
                 .sorted(Comparator.comparing((Field field) -> !diff.key().contains(field.name()))
                         .thenComparing(field -> !changed.contains(field.name())))
-                .limit(Math.min(mostColumns, telling + MAX_UNCHANGED))
+                .limit(Math.min(mostColumns, relevant + MAX_UNCHANGED))
                 .toList();
-        return new Samples(fields, diff.samples(), diff.columns().size() - fields.size(), fields.size() < telling);
+        return new Samples(fields, diff.samples(), diff.columns().size() - fields.size(), fields.size() < relevant);
     }
 }

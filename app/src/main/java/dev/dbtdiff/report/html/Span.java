@@ -2,8 +2,8 @@ package dev.dbtdiff.report.html;
 
 import dev.dbtdiff.core.Cell;
 import dev.dbtdiff.gate.verdict.Words;
-import dev.dbtdiff.report.PhrasePart;
-import dev.dbtdiff.report.Phrases;
+import dev.dbtdiff.report.words.PhrasePart;
+import dev.dbtdiff.report.words.SafeText;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -23,7 +23,7 @@ record Span(String text, boolean marked) {
     /** Marks the names, which stand between backticks. */
     static List<Span> ofSentence(String text) {
         return PhrasePart.of(text).stream()
-                .map(part -> new Span(part.quoted() ? Phrases.visible(part.text()) : part.text(), part.quoted()))
+                .map(part -> new Span(part.quoted() ? SafeText.visible(part.text()) : part.text(), part.quoted()))
                 .toList();
     }
 

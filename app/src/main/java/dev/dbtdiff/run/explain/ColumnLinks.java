@@ -1,13 +1,11 @@
 package dev.dbtdiff.run.explain;
 
-import dev.dbtdiff.core.Column;
-import dev.dbtdiff.core.ColumnDiff;
-import dev.dbtdiff.core.SchemaDiff;
 import dev.dbtdiff.core.TableDiff;
 import dev.dbtdiff.dbt.Graph;
 import dev.dbtdiff.dbt.lineage.ColumnGraph;
 import dev.dbtdiff.gate.verdict.ColumnLink;
 import dev.dbtdiff.gate.verdict.ColumnRef;
+import dev.dbtdiff.gate.verdict.Diffs;
 import dev.dbtdiff.gate.verdict.ModelReport;
 import dev.dbtdiff.gate.verdict.Report;
 import dev.dbtdiff.gate.verdict.RootCause;
@@ -16,7 +14,6 @@ import dev.dbtdiff.manifest.Node;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
-import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -37,7 +34,7 @@ final class ColumnLinks {
                                 changed.add(new InputColumn(model.subject().uniqueId(), name))));
 
         List<ColumnLink> links = new ArrayList<>();
-        for (InputColumn column : Graph.reach(folded(changed), each -> folded(graph.readBy(each)))) {
+        for (InputColumn column : Graph.reach(inLowerCase(changed), each -> inLowerCase(graph.readBy(each)))) {
             graph.node(column.relation())
                     .map(node -> ref(node, column.column()))
                     .ifPresent(from -> {
@@ -57,7 +54,7 @@ final class ColumnLinks {
     }
 
     /** The warehouse and the SQL may spell one column in two cases. */
-    private static List<InputColumn> folded(List<InputColumn> columns) {
+    private static List<InputColumn> inLowerCase(List<InputColumn> columns) {
         return columns.stream()
                 .map(column ->
                         new InputColumn(column.relation(), column.column().toLowerCase(Locale.ROOT)))
@@ -67,12 +64,9 @@ final class ColumnLinks {
     private static Stream<String> columns(@Nullable TableDiff diff) {
         return diff == null
                 ? Stream.empty()
-                : Stream.of(
-                                diff.changedColumns().stream().map(ColumnDiff::name),
-                                diff.schema().retyped().stream().map(SchemaDiff.Retyped::name),
-                                diff.schema().added().stream().map(Column::name),
-                                Stream.ofNullable(diff.rekeyed()).flatMap(second -> columns(second.diff())))
-                        .flatMap(Function.identity());
+                : Stream.concat(
+                        Diffs.changedOrNewColumns(diff).stream(),
+                        Stream.ofNullable(diff.rekeyed()).flatMap(rekeyed -> columns(rekeyed.diff())));
     }
 
     private static ColumnRef ref(Node node, String column) {

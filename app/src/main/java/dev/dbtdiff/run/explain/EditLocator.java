@@ -39,6 +39,11 @@ final class EditLocator {
 
     private record Place(Code code, FileLines.Line line) {}
 
+    /** The first edits of a node, and a count of the others. Locating every edit of a very wide model would be slow and make the report huge. */
+    record Found(List<CodeEdit> edits, int leftOut) {
+        static final Found NONE = new Found(List.of(), 0);
+    }
+
     EditLocator(BuildFacts facts) {
         this.facts = facts;
         this.changes = facts.changes();
@@ -47,16 +52,22 @@ final class EditLocator {
     }
 
     /** @param effect what the edit did, so that a harmless rewrite beside it is not blamed */
-    List<CodeEdit> edits(Node node, ColumnStories.TracedEdit versions, Alteration effect) {
+    Found edits(Node node, EditPropagation.TracedEdit versions, ChangedParts effect) {
         List<Code> changed = changedCode(node);
         List<Code> candidates = changed.isEmpty() ? readersOfVariables(node) : changed;
         List<QueryChange.Edit> found = versions.change().edits();
         boolean byColumns =
                 found.stream().anyMatch(edit -> !columns(edit, effect).isEmpty());
         List<CodeEdit> edits = new ArrayList<>();
+        int skipped = 0;
         for (QueryChange.Edit edit : found) {
             boolean rows = edit.rows() && (effect.rows().isPresent() || !byColumns);
-            if (edits.size() < MAX_EDITS && (rows || !columns(edit, effect).isEmpty())) {
+            if (!rows && columns(edit, effect).isEmpty()) {
+                continue;
+            }
+            if (edits.size() >= MAX_EDITS) {
+                skipped++;
+            } else {
                 String sql = versions.after().sql();
                 List<Hunk.Word> before = words(
                         changes.production(),
@@ -89,7 +100,9 @@ final class EditLocator {
                 }
             }
         }
-        return edits.stream().distinct().limit(MAX_EDITS).toList();
+        List<CodeEdit> distinct = edits.stream().distinct().toList();
+        return new Found(
+                distinct.stream().limit(MAX_EDITS).toList(), skipped + Math.max(0, distinct.size() - MAX_EDITS));
     }
 
     private File file(String path, String packageName) {
@@ -100,7 +113,7 @@ final class EditLocator {
                         .orElse(new File(path, false));
     }
 
-    private static List<String> columns(QueryChange.Edit edit, Alteration effect) {
+    private static List<String> columns(QueryChange.Edit edit, ChangedParts effect) {
         return edit.columns().stream().filter(effect.columns()::containsKey).toList();
     }
 
@@ -230,7 +243,7 @@ final class EditLocator {
             return List.of();
         }
         FetchedValues fetched = new FetchedValues(
-                FetchedValues.codeOf(side, node),
+                FetchedValues.templatesOf(side, node),
                 changes.ownAndInherited(node).stream().noneMatch(change -> change.is(Input.Kind.VAR)));
         List<Hunk.Word> words = new ArrayList<>();
         try {
@@ -240,7 +253,7 @@ final class EditLocator {
             int line = 0;
             for (Token token : SqlText.of(named, side.syntax()).tokens()) {
                 line += lineBreaks(named.substring(at, token.start()));
-                String shown = fetched.holds(token) ? "…" : token.text().replaceAll("\\R", " ");
+                String shown = fetched.isFetched(token) ? "…" : token.text().replaceAll("\\R", " ");
                 words.add(new Hunk.Word(token.value(), (token.start() > at ? " " : "") + shown, line));
                 line += lineBreaks(token.text());
                 at = token.end();

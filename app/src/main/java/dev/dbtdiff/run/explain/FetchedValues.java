@@ -26,7 +26,7 @@ public final class FetchedValues {
     }
 
     /** All the templates that write a node's compiled SQL. */
-    static List<Template> codeOf(Project side, Node node) {
+    static List<Template> templatesOf(Project side, Node node) {
         return side.withInlined(node).stream()
                 .flatMap(part -> side.code(part).stream())
                 .toList();
@@ -38,18 +38,18 @@ public final class FetchedValues {
         List<Template> code = Stream.of(changes.production(), changes.pr())
                 .flatMap(side -> Stream.ofNullable(side.node(uniqueId))
                         .filter(node -> node.kind() != Node.Kind.SEED)
-                        .flatMap(node -> codeOf(side, node).stream()))
+                        .flatMap(node -> templatesOf(side, node).stream()))
                 .toList();
         try {
             return !code.isEmpty()
                     && SqlText.of(sql, changes.production().syntax()).tokens().stream()
-                            .noneMatch(new FetchedValues(code, true)::holds);
+                            .noneMatch(new FetchedValues(code, true)::isFetched);
         } catch (UnreadableSqlException e) {
             return false;
         }
     }
 
-    boolean holds(Token token) {
+    boolean isFetched(Token token) {
         boolean suspect = token.kind() == Token.Kind.STRING
                 ? fetches || readsVariables
                 : fetches && token.kind() == Token.Kind.NUMBER;

@@ -27,7 +27,7 @@ final class FileLines {
 
         /** @param whole false for a macro's line, which writes only part of a line */
         boolean wrote(String compiledLine, boolean whole) {
-            String text = bare(compiledLine);
+            String text = withoutSpacesOrComment(compiledLine);
             String[] parts = pattern.split(TAG, -1);
             int at = 0;
             for (String part : parts) {
@@ -53,7 +53,7 @@ final class FileLines {
                         (tag, written) -> (tag.kind() == Piece.Kind.EXPRESSION && !tag.isConfig() ? TAG : "")
                                 + lineBreaks(written))
                 .lines()
-                .map(FileLines::bare)
+                .map(FileLines::withoutSpacesOrComment)
                 .toList();
         return IntStream.range(0, patterns.size())
                 .mapToObj(i -> new Line(i, patterns.get(i)))
@@ -62,8 +62,8 @@ final class FileLines {
 
     /** A line whose text production has too, only less often, is given at each of its places, and so is never certain. */
     static List<Line> changed(String before, String after) {
-        List<String> was = withoutNotes(before);
-        List<String> now = withoutNotes(after);
+        List<String> was = withoutComments(before);
+        List<String> now = withoutComments(after);
         int start = 0;
         while (start < was.size() && start < now.size() && was.get(start).equals(now.get(start))) {
             start++;
@@ -85,13 +85,13 @@ final class FileLines {
     }
 
     /** A comma comes and goes at the end of a line as the list around it grows. */
-    private static List<String> withoutNotes(String code) {
+    private static List<String> withoutComments(String code) {
         return JinjaLexer.replaceTags(
                         code,
                         (tag, written) ->
                                 tag.kind() == Piece.Kind.TEXT || tag.isConfig() ? lineBreaks(written) : written)
                 .lines()
-                .map(line -> bare(line).replaceAll("^,|,$", ""))
+                .map(line -> withoutSpacesOrComment(line).replaceAll("^,|,$", ""))
                 .toList();
     }
 
@@ -99,7 +99,7 @@ final class FileLines {
         return text.replaceAll("[^\n]", "");
     }
 
-    private static String bare(String line) {
+    private static String withoutSpacesOrComment(String line) {
         int comment = line.indexOf("--");
         boolean inString = comment >= 0
                 && line.substring(0, comment).chars().filter(c -> c == '\'').count() % 2 == 1;

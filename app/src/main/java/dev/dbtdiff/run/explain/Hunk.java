@@ -90,14 +90,14 @@ record Hunk(int beforeStart, int beforeEnd, int afterStart, int afterEnd) {
         Map<String, Character> letters = new HashMap<>();
         Splitter splitter = new Splitter(beforeStart, afterStart);
         new StringsComparator(
-                        spelt(before.subList(beforeStart, beforeEnd), letters),
-                        spelt(after.subList(afterStart, afterEnd), letters))
+                        encoded(before.subList(beforeStart, beforeEnd), letters),
+                        encoded(after.subList(afterStart, afterEnd), letters))
                 .getScript()
                 .visit(splitter);
         return splitter.hunks;
     }
 
-    private static String spelt(List<Word> words, Map<String, Character> letters) {
+    private static String encoded(List<Word> words, Map<String, Character> letters) {
         StringBuilder text = new StringBuilder();
         words.forEach(word -> text.append(letters.computeIfAbsent(word.key(), key -> (char) letters.size())));
         return text.toString();

@@ -38,7 +38,7 @@ public final class RunExplainer {
     /** Adds a warning for each column that the PR removes and a model still reads. */
     public Report withLostColumns(Report report) {
         Report warned = report;
-        for (Notice notice : new LostColumns(facts, lineage).notices()) {
+        for (Notice notice : new RemovedColumnReaders(facts, lineage).notices()) {
             warned = warned.with(notice);
         }
         return warned;
@@ -51,7 +51,7 @@ public final class RunExplainer {
      */
     public Report withIgnoredColumns(Report report, Map<String, List<String>> ignored) {
         Report blocked = report;
-        for (Notice notice : new IgnoredColumns(facts, lineage).notices(ignored)) {
+        for (Notice notice : new IgnoredColumnReaders(facts, lineage).notices(ignored)) {
             blocked = blocked.with(notice);
         }
         return blocked;
@@ -71,17 +71,17 @@ public final class RunExplainer {
     }
 
     private Report explained(Report result) {
-        ColumnStories stories = new ColumnStories(facts, lineage, result);
+        EditPropagation propagation = new EditPropagation(facts, lineage, result);
         EditLocator locator = new EditLocator(facts);
         List<RootCause> causes = result.rootCauses().stream()
                 .map(cause -> {
                     String id = cause.uniqueId();
                     Node node = Objects.requireNonNull(facts.changes().pr().node(id));
-                    return cause.with(
-                            stories.versions(id)
-                                    .map(versions -> locator.edits(node, versions, stories.edited(id)))
-                                    .orElse(List.of()),
-                            stories.flows(id));
+                    EditLocator.Found found = propagation
+                            .versions(id)
+                            .map(versions -> locator.edits(node, versions, propagation.edited(id)))
+                            .orElse(EditLocator.Found.NONE);
+                    return cause.with(found.edits(), found.leftOut(), propagation.flows(id));
                 })
                 .toList();
         List<ModelReport> models = result.models().stream()
@@ -94,7 +94,7 @@ public final class RunExplainer {
                                     || node == null
                                     || !Objects.equals(pairing.before(node), pairing.predecessor(node))
                             ? model
-                            : explained(model, stories.of(id, diff, model.effect()));
+                            : explained(model, propagation.of(id, diff, model.effect()));
                 })
                 .toList();
         Report report = result.with(models, causes);

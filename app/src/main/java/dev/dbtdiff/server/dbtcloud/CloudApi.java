@@ -2,7 +2,7 @@ package dev.dbtdiff.server.dbtcloud;
 
 import dev.dbtdiff.config.InputException;
 import dev.dbtdiff.github.client.GitHubClient;
-import dev.dbtdiff.server.access.Outbound;
+import dev.dbtdiff.server.access.OutboundHttp;
 import dev.dbtdiff.server.settings.DbtCloudSettings;
 import java.io.IOException;
 import java.io.InputStream;
@@ -18,7 +18,7 @@ import tools.jackson.databind.json.JsonMapper;
 
 /** dbt Cloud's administrative API, for one account. A failure other than 404 throws, so that the job is tried again. */
 record CloudApi(DbtCloudSettings account) {
-    private static final RestClient HTTP = Outbound.client(Duration.ofMinutes(5));
+    private static final RestClient HTTP = OutboundHttp.client(Duration.ofMinutes(5));
 
     interface BodyReader {
         void read(InputStream body) throws IOException;

@@ -13,7 +13,7 @@ record CloudInbox(Store store) {
     void fetch(ProjectSettings project, long run) {
         LogContext.delivery("dbt-cloud-" + run);
         store.transaction(() -> {
-            if (markHeard(project, run)) {
+            if (markSeen(project, run)) {
                 store.jobs()
                         .request(CloudRunJob.NAME, new CloudRunJob.Key(project.key(), run, Instant.now()).toString());
             }
@@ -21,7 +21,7 @@ record CloudInbox(Store store) {
     }
 
     /** False if it had been heard of before. */
-    boolean markHeard(ProjectSettings project, long run) {
+    boolean markSeen(ProjectSettings project, long run) {
         return store.deliveries().add("dbt-cloud-" + run + "-" + project.key(), CloudRunJob.NAME);
     }
 }

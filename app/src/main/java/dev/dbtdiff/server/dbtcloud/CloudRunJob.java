@@ -47,7 +47,7 @@ final class CloudRunJob implements Job {
         Optional<String> fill(ZipOutputStream zip) throws IOException;
     }
 
-    record Key(String project, long run, Instant heardAt) {
+    record Key(String project, long run, Instant seenAt) {
         static Key parse(String text) {
             String[] parts = text.split(" ", 3);
             return new Key(parts[0], Long.parseLong(parts[1]), Instant.parse(parts[2]));
@@ -55,7 +55,7 @@ final class CloudRunJob implements Job {
 
         @Override
         public String toString() {
-            return project + " " + run + " " + heardAt;
+            return project + " " + run + " " + seenAt;
         }
     }
 
@@ -85,14 +85,14 @@ final class CloudRunJob implements Job {
         ProjectSettings project = settings.project(key.project()).orElse(null);
         if (project == null
                 || project.dbtCloud() == null
-                || key.heardAt().plus(KEEP_TRYING).isBefore(Instant.now())) {
+                || key.seenAt().plus(KEEP_TRYING).isBefore(Instant.now())) {
             LOG.warn("Gave up on dbt Cloud run {}", key.run());
             return Optional.empty();
         }
         LogContext.repository(project.repository());
         CloudApi api = new CloudApi(project.dbtCloud());
         Optional<CloudRun> run = api.run(key.run());
-        if (run.map(found -> !found.finished()).orElse(key.heardAt().plus(LAG).isAfter(Instant.now()))) {
+        if (run.map(found -> !found.finished()).orElse(key.seenAt().plus(LAG).isAfter(Instant.now()))) {
             throw new InputException("dbt Cloud does not show the run as finished yet.");
         }
         run.map(found -> collect(project, api, found))

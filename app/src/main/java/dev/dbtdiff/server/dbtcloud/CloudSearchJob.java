@@ -85,7 +85,7 @@ final class CloudSearchJob implements Job {
             newestFirst.stream()
                     .skip(1)
                     .filter(CloudRun::finished)
-                    .forEach(earlier -> inbox.markHeard(project, earlier.id()));
+                    .forEach(earlier -> inbox.markSeen(project, earlier.id()));
             inbox.fetch(project, last.id());
         }
     }

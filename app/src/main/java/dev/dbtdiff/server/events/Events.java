@@ -66,7 +66,7 @@ public final class Events {
         LogContext.repository(projects.get(0).repository());
         String action = payload.path("action").stringValue("");
         AtomicBoolean isNew = new AtomicBoolean();
-        store.database().burstTransaction(() -> {
+        store.database().batchedTransaction(() -> {
             isNew.set(store.deliveries().add(guid, name));
             if (isNew.get()) {
                 projects.forEach(project -> handle(name, new Event(guid, action, payload, project)));

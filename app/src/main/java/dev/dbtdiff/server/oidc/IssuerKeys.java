@@ -5,7 +5,7 @@ import com.nimbusds.jose.jwk.JWKSet;
 import com.nimbusds.jose.jwk.source.JWKSetCacheRefreshEvaluator;
 import com.nimbusds.jose.jwk.source.JWKSetSource;
 import com.nimbusds.jose.proc.SecurityContext;
-import dev.dbtdiff.server.access.Outbound;
+import dev.dbtdiff.server.access.OutboundHttp;
 import java.net.URI;
 import java.text.ParseException;
 import java.time.Duration;
@@ -18,7 +18,7 @@ import tools.jackson.databind.json.JsonMapper;
 
 /** Fetches an issuer's public keys by way of its discovery document. */
 record IssuerKeys(String issuer) implements JWKSetSource<SecurityContext> {
-    private static final RestClient HTTP = Outbound.client(Duration.ofSeconds(5));
+    private static final RestClient HTTP = OutboundHttp.client(Duration.ofSeconds(5));
 
     @Override
     public JWKSet getJWKSet(JWKSetCacheRefreshEvaluator refresh, long now, SecurityContext context)

@@ -138,10 +138,10 @@ final class SetupController {
             String remedy = e.isTransient()
                     ? "Reload this page to try again."
                     : "Its code lasts an hour and works once. " + START_AGAIN;
-            return notHandedOver(form, remedy + " " + e.getMessage());
+            return credentialsNotReceived(form, remedy + " " + e.getMessage());
         }
         if (app.isEmpty()) {
-            return notHandedOver(
+            return credentialsNotReceived(
                     form,
                     "Its answer lacks the App's id or key. Check that no proxy stands in for "
                             + Notice.quote(host.apiUrl()) + ". " + START_AGAIN);
@@ -188,7 +188,7 @@ final class SetupController {
         return Notice.quote(settings.dataPath().toString()) + " cannot be written.";
     }
 
-    private static ResponseEntity<String> notHandedOver(SetupForm form, String text) {
+    private static ResponseEntity<String> credentialsNotReceived(SetupForm form, String text) {
         LOG.warn("GitHub did not hand over the App. {}", text);
         return aboutTheApp(form, "GitHub did not hand over the App", text).page(HttpStatus.BAD_GATEWAY);
     }
@@ -217,11 +217,11 @@ final class SetupController {
         return Page.of(status, Pages.render("server/pages/setupForm", values));
     }
 
-    private Optional<ResponseEntity<String>> refusal(boolean invited) {
+    private Optional<ResponseEntity<String>> refusal(boolean hasValidToken) {
         if (access.findApp().isPresent()) {
             return Optional.of(closed());
         }
-        return invited
+        return hasValidToken
                 ? Optional.empty()
                 : Optional.of(new Message(
                                 "This link does not work",

@@ -8,7 +8,7 @@ import dev.dbtdiff.github.client.GitHubClient;
 import dev.dbtdiff.github.client.GitHubException;
 import dev.dbtdiff.server.access.GitHubAccess;
 import dev.dbtdiff.server.access.GitHubHost;
-import dev.dbtdiff.server.access.Outbound;
+import dev.dbtdiff.server.access.OutboundHttp;
 import dev.dbtdiff.server.settings.GitHubSettings;
 import dev.dbtdiff.server.settings.Secret;
 import dev.dbtdiff.server.settings.ServiceSettings;
@@ -57,7 +57,7 @@ final class SignIn {
     /** As long as GitHub lets a user's token live. */
     private static final Duration SESSION_LIFE = Duration.ofHours(8);
 
-    private static final RestClient HTTP = Outbound.client(Duration.ofSeconds(15));
+    private static final RestClient HTTP = OutboundHttp.client(Duration.ofSeconds(15));
 
     /**
      * @param github calls as the user
@@ -70,7 +70,7 @@ final class SignIn {
     private final String clientId;
     private final String clientSecret;
     private final String cookieSecret;
-    private final CookieSeal sessions;
+    private final EncryptedCookie sessions;
 
     private SignIn(GitHubHost host, String publicUrl, String clientId, String clientSecret, String privateKey) {
         this.host = host;
@@ -78,7 +78,7 @@ final class SignIn {
         this.clientId = clientId;
         this.clientSecret = clientSecret;
         this.cookieSecret = privateKey + clientSecret;
-        this.sessions = seal(SESSION_COOKIE, SESSION_LIFE);
+        this.sessions = encryptedCookie(SESSION_COOKIE, SESSION_LIFE);
     }
 
     /** Absent until there is a public address and an App with an OAuth client. */
@@ -132,12 +132,12 @@ final class SignIn {
                 .cookie(Map.of("verifier", verifier, "renewed", Boolean.toString(session.containsKey("token"))));
         return Page.redirect(
                 authorize,
-                Stream.concat(Stream.of(cookie), oldestAttempts(request).map(CookieSeal::removal))
+                Stream.concat(Stream.of(cookie), oldestAttempts(request).map(EncryptedCookie::removal))
                         .toArray(String[]::new));
     }
 
     /** Those that must go to make room for one more. A browser sends its cookies in the order in which it got them. */
-    private Stream<CookieSeal> oldestAttempts(HttpServletRequest request) {
+    private Stream<EncryptedCookie> oldestAttempts(HttpServletRequest request) {
         List<String> states = Stream.ofNullable(request.getCookies())
                 .flatMap(Stream::of)
                 .map(Cookie::getName)
@@ -213,12 +213,12 @@ final class SignIn {
         }
     }
 
-    private CookieSeal attempt(String state) {
-        return seal(ATTEMPT_COOKIE + state, ATTEMPT_LIFE);
+    private EncryptedCookie attempt(String state) {
+        return encryptedCookie(ATTEMPT_COOKIE + state, ATTEMPT_LIFE);
     }
 
-    private CookieSeal seal(String name, Duration life) {
-        return new CookieSeal(name, life, cookieSecret, publicUrl.startsWith("https:"));
+    private EncryptedCookie encryptedCookie(String name, Duration life) {
+        return new EncryptedCookie(name, life, cookieSecret, publicUrl.startsWith("https:"));
     }
 
     private JsonNode exchange(String code, String verifier) {

@@ -16,7 +16,7 @@ import org.springframework.web.servlet.ModelAndView;
 /** What a browser gets at the service's own address, and wherever no route answers. Other clients get errors as JSON. */
 @RestController
 final class SitePages implements ErrorViewResolver {
-    private static final String WAY_IN =
+    private static final String HOW_TO_OPEN_A_REPORT =
             "To open a report, follow the Details link of a pull request's dbt-diff check.";
 
     private final GitHubAccess access;
@@ -30,7 +30,7 @@ final class SitePages implements ErrorViewResolver {
         return new Message(
                         "The service is running",
                         access.findApp().isPresent()
-                                ? "It shows what a dbt pull request does to the data. " + WAY_IN
+                                ? "It shows what a dbt pull request does to the data. " + HOW_TO_OPEN_A_REPORT
                                 : "It has no GitHub App yet. Create one with the link in the service's log.")
                 .page(HttpStatus.OK);
     }
@@ -40,7 +40,8 @@ final class SitePages implements ErrorViewResolver {
         Message message = status.is5xxServerError()
                 ? new Message("Something went wrong", "Try again. The service's log has the cause.")
                 : new Message(
-                        status == HttpStatus.NOT_FOUND ? "There is no such page" : status.getReasonPhrase(), WAY_IN);
+                        status == HttpStatus.NOT_FOUND ? "There is no such page" : status.getReasonPhrase(),
+                        HOW_TO_OPEN_A_REPORT);
         ResponseEntity<String> page = message.page(status);
         return new ModelAndView((values, asked, response) -> {
             page.getHeaders().toSingleValueMap().forEach(response::setHeader);

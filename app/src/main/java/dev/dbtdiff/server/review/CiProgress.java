@@ -13,9 +13,9 @@ import org.jspecify.annotations.Nullable;
  * What CI has done for a pull request's head.
  *
  * @param runs the Actions runs that may build it, the oldest first
- * @param sent the latest artifacts from anywhere else
+ * @param uploaded the latest artifacts from anywhere else
  */
-record CiProgress(List<CiRun> runs, @Nullable StoredArtifact sent) {
+record CiProgress(List<CiRun> runs, @Nullable StoredArtifact uploaded) {
     static final CiProgress NOTHING = new CiProgress(List.of(), null);
 
     /** Picks out this pull request's from all that is known of its head commit. */
@@ -34,11 +34,11 @@ record CiProgress(List<CiRun> runs, @Nullable StoredArtifact sent) {
         List<CiRun> own = possible.stream()
                 .filter(known -> known.run().branch().equals(pull.headBranch()))
                 .toList();
-        StoredArtifact sent = artifacts.stream()
+        StoredArtifact uploaded = artifacts.stream()
                 .filter(artifact -> artifact.ciRunId() == null && artifact.id() > staleUpTo)
                 .findFirst()
                 .orElse(null);
-        return new CiProgress(own.isEmpty() ? possible : own, sent);
+        return new CiProgress(own.isEmpty() ? possible : own, uploaded);
     }
 
     /** Each workflow's latest run. One that was skipped, as on a new label, does not replace one that ran. */
@@ -59,8 +59,8 @@ record CiProgress(List<CiRun> runs, @Nullable StoredArtifact sent) {
     }
 
     /** Whether the answer might depend on a run that no event has told of, or that is not over. */
-    boolean undecided() {
+    boolean mayBeIncomplete() {
         List<CiRun> builds = latest().stream().filter(this::buildsDbt).toList();
-        return builds.isEmpty() ? sent == null : builds.stream().anyMatch(known -> !known.settled());
+        return builds.isEmpty() ? uploaded == null : builds.stream().anyMatch(known -> !known.settled());
     }
 }

@@ -59,7 +59,7 @@ final class DiffJob implements Job {
     private final Store store;
     private final GitHubAccess github;
     private final ArtifactIntake artifacts;
-    private final RunKeeper keeper;
+    private final RunTracker tracker;
     private final JobRequests jobs;
     private final MeterRegistry metrics;
 
@@ -68,14 +68,14 @@ final class DiffJob implements Job {
             Store store,
             GitHubAccess github,
             ArtifactIntake artifacts,
-            RunKeeper keeper,
+            RunTracker tracker,
             JobRequests jobs,
             MeterRegistry metrics) {
         this.settings = settings;
         this.store = store;
         this.github = github;
         this.artifacts = artifacts;
-        this.keeper = keeper;
+        this.tracker = tracker;
         this.jobs = jobs;
         this.metrics = metrics;
     }
@@ -95,19 +95,19 @@ final class DiffJob implements Job {
         store.runs()
                 .find(Long.parseLong(key))
                 .filter(run -> !run.finished() && wanted(run))
-                .ifPresent(run -> settings.project(run.pull().project()).ifPresent(project -> carryOut(project, run)));
+                .ifPresent(run -> settings.project(run.pull().project()).ifPresent(project -> execute(project, run)));
         return Optional.empty();
     }
 
-    private void carryOut(ProjectSettings project, Run run) {
+    private void execute(ProjectSettings project, Run run) {
         LogContext.repository(project.repository());
         LogContext.pull(run.pull().number());
         Optional<Report> report = store.runs().countStart(run.id()) > MAX_STARTS
-                ? Optional.of(Report.of(NoDiffNotices.keepsStopping(MAX_STARTS)))
+                ? Optional.of(Report.of(NoDiffNotices.interruptedRepeatedly(MAX_STARTS)))
                 : diff(project, run, Objects.requireNonNull(run.diff()));
         report.ifPresentOrElse(
                 found -> store.transaction(() -> {
-                    keeper.finish(run.id(), found);
+                    tracker.finish(run.id(), found);
                     jobs.pull(run.pull());
                 }),
                 () -> LOG.info("Run {} was overtaken, and cancelled", run.id()));
@@ -204,6 +204,6 @@ final class DiffJob implements Job {
     }
 
     private boolean wanted(Run run) {
-        return store.pulls().answersWith(run.pull(), run.id());
+        return store.pulls().isCurrentRun(run.pull(), run.id());
     }
 }

@@ -60,7 +60,7 @@ final class NoDiffNotices {
                                         + " PR's head and not its merge commit.";
         return Notice.error(
                 NoticeCode.CI_NOT_STARTED,
-                "No dbt artifacts arrived for this commit within " + spoken(project.ciTimeout()) + ". " + advice);
+                "No dbt artifacts arrived for this commit within " + inWords(project.ciTimeout()) + ". " + advice);
     }
 
     static Notice neverFinished(WorkflowRun run) {
@@ -104,7 +104,7 @@ final class NoDiffNotices {
         return Notice.error(NoticeCode.ARTIFACT_EXPIRED, "The stored artifacts have expired. Run CI again.");
     }
 
-    static Notice keepsStopping(int starts) {
+    static Notice interruptedRepeatedly(int starts) {
         return Notice.error(
                 NoticeCode.DIFF_INTERRUPTED,
                 "The diff was interrupted " + starts
@@ -138,7 +138,7 @@ final class NoDiffNotices {
         };
     }
 
-    private static String spoken(Duration time) {
+    private static String inWords(Duration time) {
         if (time.toMinutes() == 0) {
             return Words.count(time.toSeconds(), "second");
         }

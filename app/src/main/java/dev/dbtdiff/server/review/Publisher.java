@@ -19,22 +19,22 @@ import org.springframework.stereotype.Component;
 final class Publisher {
     private final Store store;
     private final JobRequests jobs;
-    private final RunKeeper keeper;
+    private final RunTracker tracker;
     private final GitHubAccess github;
     private final Optional<ReportLinks> links;
 
-    Publisher(Store store, JobRequests jobs, RunKeeper keeper, GitHubAccess github, Optional<ReportLinks> links) {
+    Publisher(Store store, JobRequests jobs, RunTracker tracker, GitHubAccess github, Optional<ReportLinks> links) {
         this.store = store;
         this.jobs = jobs;
-        this.keeper = keeper;
+        this.tracker = tracker;
         this.github = github;
         this.links = links;
     }
 
     /** Finds out whether a write whose answer was lost took effect, since people may be approving what it said. */
-    void settleLostWrite(PullVisit visit) {
-        for (Run run : store.runs().showing(visit.id())) {
-            sticky(visit)
+    void resolveUnconfirmedComment(PullContext context) {
+        for (Run run : store.runs().showing(context.id())) {
+            sticky(context)
                     .find()
                     .filter(comment -> comment.body().strip().endsWith(tag(run)))
                     .ifPresentOrElse(
@@ -43,47 +43,47 @@ final class Publisher {
         }
     }
 
-    void publish(PullVisit visit, NextMove move, Optional<Run> run, List<Command.Handled> commands) {
+    void publish(PullContext context, NextAction action, Optional<Run> run, List<Command.Handled> commands) {
         Optional<PullOutcome.Result> result = run.flatMap(this::result);
-        PullOutcome answer = result.map(finished -> PullOutcome.finished(visit, finished))
-                .orElseGet(() -> withoutResult(visit, move))
+        PullOutcome outcome = result.map(finished -> PullOutcome.finished(context, finished))
+                .orElseGet(() -> withoutResult(context, action))
                 .after(commands)
-                .in(visit.project());
+                .in(context.project());
         try {
-            if (answer.comment() != null) {
-                comment(visit, answer.comment(), result.map(PullOutcome.Result::run));
+            if (outcome.comment() != null) {
+                comment(context, outcome.comment(), result.map(PullOutcome.Result::run));
             }
         } finally {
             // A locked conversation takes no comment, but its check must still complete.
-            storeCheck(visit, answer.check());
+            storeCheck(context, outcome.check());
         }
     }
 
     /** A check that is stored has been written or will be, but a merge queue's commit may be new. */
-    private void storeCheck(PullVisit visit, Check check) {
-        if (!check.equals(visit.state().check())
-                || !store.mergeGroups().commitsOf(visit.id()).isEmpty()) {
+    private void storeCheck(PullContext context, Check check) {
+        if (!check.equals(context.state().check())
+                || !store.mergeGroups().commitsOf(context.id()).isEmpty()) {
             store.transaction(() -> {
-                store.pulls().setCheck(visit.id(), check);
-                keeper.requestChecks(visit.state());
+                store.pulls().setCheck(context.id(), check);
+                tracker.requestChecks(context.state());
             });
         }
     }
 
-    private PullOutcome withoutResult(PullVisit visit, NextMove move) {
-        List<Run> runs = store.runs().of(visit.id());
-        if (move instanceof NextMove.PassUntouched) {
-            return PullOutcome.untouched(visit, runs.stream().anyMatch(Run::finished));
+    private PullOutcome withoutResult(PullContext context, NextAction action) {
+        List<Run> runs = store.runs().of(context.id());
+        if (action instanceof NextAction.PassUntouched) {
+            return PullOutcome.untouched(context, runs.stream().anyMatch(Run::finished));
         }
         Optional<Run> lastShown =
                 runs.stream().filter(run -> run.shown() != null).findFirst();
-        return PullOutcome.pending(visit, move instanceof NextMove.Compare, lastShown.flatMap(this::result));
+        return PullOutcome.pending(context, action instanceof NextAction.Compare, lastShown.flatMap(this::result));
     }
 
-    private void comment(PullVisit visit, String body, Optional<Run> shows) {
+    private void comment(PullContext context, String body, Optional<Run> shows) {
         Optional<Run> fresh = shows.filter(run -> run.shown() == null);
         fresh.ifPresent(run -> store.runs().markShowing(run.id()));
-        Comment comment = sticky(visit).put(body + shows.map(Publisher::tag).orElse(""));
+        Comment comment = sticky(context).put(body + shows.map(Publisher::tag).orElse(""));
         fresh.ifPresent(run -> markShown(run, comment));
     }
 
@@ -94,9 +94,9 @@ final class Publisher {
         });
     }
 
-    private StickyComment sticky(PullVisit visit) {
+    private StickyComment sticky(PullContext context) {
         return new StickyComment(
-                visit.repository(), visit.pull().number(), visit.project().checkName(), github.app()::wrote);
+                context.repository(), context.pull().number(), context.project().checkName(), github.app()::wrote);
     }
 
     private static String tag(Run run) {

@@ -28,21 +28,21 @@ import org.springframework.stereotype.Component;
 final class PullJob implements Job {
     private final ServiceSettings settings;
     private final GitHubAccess github;
-    private final RunKeeper keeper;
-    private final CommandDesk commands;
+    private final RunTracker tracker;
+    private final CommandHandler commands;
     private final SituationReader situations;
     private final Publisher publisher;
 
     PullJob(
             ServiceSettings settings,
             GitHubAccess github,
-            RunKeeper keeper,
-            CommandDesk commands,
+            RunTracker tracker,
+            CommandHandler commands,
             SituationReader situations,
             Publisher publisher) {
         this.settings = settings;
         this.github = github;
-        this.keeper = keeper;
+        this.tracker = tracker;
         this.commands = commands;
         this.situations = situations;
         this.publisher = publisher;
@@ -64,32 +64,32 @@ final class PullJob implements Job {
         LogContext.pull(id.number());
         Repository repository = github.repository(project);
         PullRequest pull = repository.pullRequest(id.number());
-        PullState state = keeper.observe(id, pull);
+        PullState state = tracker.observe(id, pull);
         if (!pull.open()) {
             return Optional.empty();
         }
-        PullVisit visit = new PullVisit(project, repository, pull, state, BasePolicy.read(repository, pull));
-        publisher.settleLostWrite(visit);
-        List<Command.Handled> handled = commands.handle(visit);
+        PullContext context = new PullContext(project, repository, pull, state, BasePolicy.read(repository, pull));
+        publisher.resolveUnconfirmedComment(context);
+        List<Command.Handled> handled = commands.handle(context);
         List<Command> reruns = handled.stream()
                 .filter(outcome -> outcome.refusal() == null)
                 .map(Command.Handled::command)
                 .filter(command -> command.kind() == SlashCommand.Kind.RERUN)
                 .toList();
 
-        NextMove move;
+        NextAction action;
         Optional<Run> run;
         try {
-            move = situations.gather(visit, reruns).next(Instant.now());
-            run = keeper.answer(visit, move, reruns.size());
+            action = situations.gather(context, reruns).next(Instant.now());
+            run = tracker.runFor(context, action, reruns.size());
         } catch (GitHubException e) {
             if (e.isTransient()) {
                 throw e;
             }
-            move = new NextMove.Fail(NoDiffNotices.refusedByGitHub(e));
-            run = keeper.answer(visit, move, reruns.size());
+            action = new NextAction.Fail(NoDiffNotices.refusedByGitHub(e));
+            run = tracker.runFor(context, action, reruns.size());
         }
-        publisher.publish(visit, move, run, handled);
-        return move instanceof NextMove.Wait wait ? Optional.of(wait.lookAgain()) : Optional.empty();
+        publisher.publish(context, action, run, handled);
+        return action instanceof NextAction.Wait wait ? Optional.of(wait.lookAgain()) : Optional.empty();
     }
 }

@@ -6,7 +6,7 @@ import dev.dbtdiff.gate.verdict.Words;
 import dev.dbtdiff.github.client.Check;
 import dev.dbtdiff.github.client.StickyComment;
 import dev.dbtdiff.report.Headline;
-import dev.dbtdiff.report.LineNote;
+import dev.dbtdiff.report.LineAnnotation;
 import dev.dbtdiff.report.Markdown;
 import dev.dbtdiff.report.MarkdownReport;
 import dev.dbtdiff.server.events.Events;
@@ -38,22 +38,22 @@ record PullOutcome(Check check, @Nullable String comment) {
             @Nullable String url,
             @Nullable String deferredTo) {}
 
-    static PullOutcome finished(PullVisit visit, Result result) {
-        String text = render(visit, result);
+    static PullOutcome finished(PullContext context, Result result) {
+        String text = render(context, result);
         Verdict verdict = result.gate().verdict();
         Check.State state = switch (verdict) {
             case PASS -> Check.State.SUCCESS;
-            case REVIEW -> blocking(visit, Check.State.ACTION_REQUIRED);
-            case ERROR -> blocking(visit, Check.State.FAILURE);
+            case REVIEW -> blocking(context, Check.State.ACTION_REQUIRED);
+            case ERROR -> blocking(context, Check.State.FAILURE);
         };
         Check check = new Check(
                 state,
                 Headline.of(result.gate()),
                 text,
                 Long.toString(result.run().id()),
-                result.url() == null ? pullUrl(visit) : result.url(),
+                result.url() == null ? pullUrl(context) : result.url(),
                 state == Check.State.ACTION_REQUIRED ? APPROVE : null,
-                LineNote.of(shown(visit, result)).stream()
+                LineAnnotation.of(shown(context, result)).stream()
                         .map(note -> new Check.Annotation(
                                 note.path(), note.line(), note.blocks(), note.title(), note.message()))
                         .toList());
@@ -61,28 +61,28 @@ record PullOutcome(Check check, @Nullable String comment) {
     }
 
     /** @param earlier stays in the comment meanwhile, marked as out of date */
-    static PullOutcome pending(PullVisit visit, boolean comparing, Optional<Result> earlier) {
-        String commit = Words.shortCommit(visit.pull().head());
+    static PullOutcome pending(PullContext context, boolean comparing, Optional<Result> earlier) {
+        String commit = Words.shortCommit(context.pull().head());
         Check check = new Check(
-                blocking(visit, Check.State.IN_PROGRESS),
+                blocking(context, Check.State.IN_PROGRESS),
                 comparing ? "Comparing data" : WAITING,
                 comparing
                         ? "Comparing the tables built from " + commit + " with production."
                         : "The diff starts when CI has built " + commit + " and uploaded its artifacts.",
                 "",
-                pullUrl(visit),
+                pullUrl(context),
                 null);
         String banner = "> ⏳ A new result for " + commit + " is on its way. Below is the previous one.\n\n";
         return new PullOutcome(
-                check, earlier.map(result -> banner + render(visit, result)).orElse(null));
+                check, earlier.map(result -> banner + render(context, result)).orElse(null));
     }
 
     /** @param commented whether an earlier result has to be taken out of the comment */
-    static PullOutcome untouched(PullVisit visit, boolean commented) {
+    static PullOutcome untouched(PullContext context, boolean commented) {
         String title = "No dbt changes";
         String text = "This PR changes no file of the dbt project, so there is nothing to compare.";
         return new PullOutcome(
-                new Check(Check.State.SUCCESS, title, text, "", pullUrl(visit), null),
+                new Check(Check.State.SUCCESS, title, text, "", pullUrl(context), null),
                 commented ? "### ✅ " + title + "\n\n" + text : null);
     }
 
@@ -110,23 +110,23 @@ record PullOutcome(Check check, @Nullable String comment) {
                 : new PullOutcome(check, "dbt project " + Markdown.code(project.name()) + "\n\n" + comment);
     }
 
-    private static Gate shown(PullVisit visit, Result result) {
-        return visit.policy().showValues() ? result.gate() : result.gate().withoutValues();
+    private static Gate shown(PullContext context, Result result) {
+        return context.policy().showValues() ? result.gate() : result.gate().withoutValues();
     }
 
-    private static String render(PullVisit visit, Result result) {
+    private static String render(PullContext context, Result result) {
         return MarkdownReport.render(
-                shown(visit, result),
+                shown(context, result),
                 new MarkdownReport.Context(
                         result.run().commit(),
                         productionNote(result.run(), result.deferredTo()),
                         result.url(),
                         MarkdownReport.Context.APPROVE_BY_COMMENT,
                         "To try again, comment `/dbt-diff rerun`. To merge anyway, comment `/dbt-diff override REASON`.",
-                        visit.policy().reportOnly(),
+                        context.policy().reportOnly(),
                         // Leaves room for the banner and a refusal.
                         StickyComment.MAX_BYTES - 2_000,
-                        visit.pull().repositoryUrl()));
+                        context.pull().repositoryUrl()));
     }
 
     private static @Nullable String productionNote(Run run, @Nullable String deferredTo) {
@@ -144,11 +144,11 @@ record PullOutcome(Check check, @Nullable String comment) {
     }
 
     /** An unfinished check blocks too, so under {@code mode: report} even a wait is neutral. */
-    private static Check.State blocking(PullVisit visit, Check.State state) {
-        return visit.policy().reportOnly() ? Check.State.NEUTRAL : state;
+    private static Check.State blocking(PullContext context, Check.State state) {
+        return context.policy().reportOnly() ? Check.State.NEUTRAL : state;
     }
 
-    private static @Nullable String pullUrl(PullVisit visit) {
-        return visit.pull().url().isEmpty() ? null : visit.pull().url();
+    private static @Nullable String pullUrl(PullContext context) {
+        return context.pull().url().isEmpty() ? null : context.pull().url();
     }
 }

@@ -37,63 +37,63 @@ record Situation(
     /** Twice what GitHub's own runners allow a job. */
     private static final Duration LONGEST_RUN = Duration.ofHours(12);
 
-    NextMove next(Instant now) {
+    NextAction next(Instant now) {
         // First, so that the PR which mends a broken policy file can be merged.
         if (!touchesDbt) {
-            return new NextMove.PassUntouched();
+            return new NextAction.PassUntouched();
         }
         if (base.problem() != null) {
-            return new NextMove.Fail(NoDiffNotices.badPolicy(pull, base));
+            return new NextAction.Fail(NoDiffNotices.badPolicy(pull, base));
         }
         if (!allowed) {
-            return new NextMove.Fail(NoDiffNotices.fork());
+            return new NextAction.Fail(NoDiffNotices.fork());
         }
-        NextMove move = afterCi(now);
-        return move instanceof NextMove.Compare && !hasProduction
-                ? new NextMove.Fail(NoDiffNotices.noProduction(project, pull))
-                : move;
+        NextAction action = afterCi(now);
+        return action instanceof NextAction.Compare && !hasProduction
+                ? new NextAction.Fail(NoDiffNotices.noProduction(project, pull))
+                : action;
     }
 
-    private NextMove afterCi(Instant now) {
+    private NextAction afterCi(Instant now) {
         List<CiRun> latest = ci.latest();
         List<CiRun> builds = latest.stream().filter(ci::buildsDbt).toList();
         Optional<CiRun> running = (builds.isEmpty() ? latest : builds)
                 .stream().filter(run -> !run.settled()).findFirst();
-        StoredArtifact sent = ci.sent();
+        StoredArtifact uploaded = ci.uploaded();
         // Only a named workflow is known to be the one that uploads.
         boolean named = !project.workflow().isEmpty();
         // A build that is being run again is rewriting the tables that its old artifacts describe.
-        if (running.isPresent() && (sent == null || named || !builds.isEmpty())) {
+        if (running.isPresent() && (uploaded == null || named || !builds.isEmpty())) {
             return now.isBefore(running.get().seenAt().plus(LONGEST_RUN))
-                    ? new NextMove.Wait(now.plus(LOOK_AGAIN))
-                    : new NextMove.Fail(
+                    ? new NextAction.Wait(now.plus(LOOK_AGAIN))
+                    : new NextAction.Fail(
                             NoDiffNotices.neverFinished(running.get().run()));
         }
         Optional<CiRun> built = builds.stream()
                 .filter(run -> run.artifactId() != null)
                 .max(Comparator.comparingLong(Situation::artifactOf));
-        if (sent != null && sent.id() > built.map(Situation::artifactOf).orElse(0L)) {
+        if (uploaded != null && uploaded.id() > built.map(Situation::artifactOf).orElse(0L)) {
             Optional<WorkflowRun> failed = latest.stream()
                     .map(CiRun::run)
                     .filter(run -> named && !run.succeeded())
                     .findFirst();
-            return sent.failure() == null
-                    ? new NextMove.Compare(
-                            sent.id(), failed.map(NoDiffNotices::endedBadly).orElse(null))
-                    : new NextMove.Fail(Notice.error(NoticeCode.CI_FAILED, sent.failure()));
+            return uploaded.failure() == null
+                    ? new NextAction.Compare(
+                            uploaded.id(), failed.map(NoDiffNotices::endedBadly).orElse(null))
+                    : new NextAction.Fail(Notice.error(NoticeCode.CI_FAILED, uploaded.failure()));
         }
         if (built.isPresent()) {
             WorkflowRun run = built.get().run();
-            return new NextMove.Compare(
+            return new NextAction.Compare(
                     artifactOf(built.get()), run.succeeded() ? null : NoDiffNotices.endedBadly(run));
         }
         if (!latest.isEmpty()) {
-            return new NextMove.Fail(NoDiffNotices.noArtifact(project, pull, builds.isEmpty() ? latest : builds));
+            return new NextAction.Fail(NoDiffNotices.noArtifact(project, pull, builds.isEmpty() ? latest : builds));
         }
         Instant deadline = waitingSince.plus(project.ciTimeout());
         return now.isBefore(deadline)
-                ? new NextMove.Wait(Collections.min(List.of(deadline, now.plus(LOOK_AGAIN))))
-                : new NextMove.Fail(NoDiffNotices.neverStarted(project, pull));
+                ? new NextAction.Wait(Collections.min(List.of(deadline, now.plus(LOOK_AGAIN))))
+                : new NextAction.Fail(NoDiffNotices.neverStarted(project, pull));
     }
 
     private static long artifactOf(CiRun run) {

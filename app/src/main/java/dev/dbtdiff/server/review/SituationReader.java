@@ -26,51 +26,52 @@ final class SituationReader {
     }
 
     /** @param reruns those accepted for this head */
-    Situation gather(PullVisit visit, List<Command> reruns) {
-        boolean touchesDbt = visit.state().touchesDbt() || findWhetherItTouchesDbt(visit);
-        boolean allowed = !visit.pull().fromFork() || !reruns.isEmpty();
+    Situation gather(PullContext context, List<Command> reruns) {
+        boolean touchesDbt = context.state().touchesDbt() || findWhetherItTouchesDbt(context);
+        boolean allowed = !context.pull().fromFork() || !reruns.isEmpty();
         Instant waitingSince = Stream.concat(
-                        Stream.of(visit.state().waitingSince()), reruns.stream().map(Command::receivedAt))
+                        Stream.of(context.state().waitingSince()),
+                        reruns.stream().map(Command::receivedAt))
                 .max(Comparator.naturalOrder())
                 .orElseThrow();
         return new Situation(
-                visit.project(),
-                visit.pull(),
+                context.project(),
+                context.pull(),
                 touchesDbt,
-                visit.base(),
+                context.base(),
                 allowed,
-                touchesDbt && allowed ? catchUp(visit) : CiProgress.NOTHING,
-                !store.artifacts().production(visit.id().project()).isEmpty(),
+                touchesDbt && allowed ? catchUp(context) : CiProgress.NOTHING,
+                !store.artifacts().production(context.id().project()).isEmpty(),
                 waitingSince);
     }
 
     /** Only a yes is remembered, since a no lets the PR through. */
-    private boolean findWhetherItTouchesDbt(PullVisit visit) {
-        ProjectSettings project = visit.project();
-        PullFiles files = PullFiles.list(visit.repository(), visit.pull(), project.directory());
+    private boolean findWhetherItTouchesDbt(PullContext context) {
+        ProjectSettings project = context.project();
+        PullFiles files = PullFiles.list(context.repository(), context.pull(), project.directory());
         boolean touches = files.mayTouchDbt(project.extraPaths());
         if (touches) {
-            store.pulls().markTouchesDbt(visit.id());
+            store.pulls().markTouchesDbt(context.id());
         }
         return touches;
     }
 
-    private CiProgress catchUp(PullVisit visit) {
-        ProjectSettings project = visit.project();
-        collect(visit);
-        if (!project.workflow().equals("none") && known(visit).undecided()) {
-            visit.repository().workflowRuns(visit.pull().head()).stream()
+    private CiProgress catchUp(PullContext context) {
+        ProjectSettings project = context.project();
+        collect(context);
+        if (!project.workflow().equals("none") && known(context).mayBeIncomplete()) {
+            context.repository().workflowRuns(context.pull().head()).stream()
                     .filter(project::buildsPullRequests)
                     .forEach(run -> store.ciRuns().record(project.key(), run));
-            collect(visit);
+            collect(context);
         }
-        return known(visit);
+        return known(context);
     }
 
-    private void collect(PullVisit visit) {
-        known(visit).runs().stream()
+    private void collect(PullContext context) {
+        known(context).runs().stream()
                 .filter(known -> known.run().conclusion() != null && !known.collected())
-                .forEach(known -> collect(visit.project(), known));
+                .forEach(known -> collect(context.project(), known));
     }
 
     /** Storage that a firewall blocks looks like a passing fault, so the tries have to end some time. */
@@ -91,13 +92,13 @@ final class SituationReader {
         }
     }
 
-    private CiProgress known(PullVisit visit) {
-        String project = visit.id().project();
-        String head = visit.pull().head();
+    private CiProgress known(PullContext context) {
+        String project = context.id().project();
+        String head = context.pull().head();
         return CiProgress.of(
-                visit.project(),
-                visit.pull(),
-                visit.state().staleUpTo(),
+                context.project(),
+                context.pull(),
+                context.state().staleUpTo(),
                 store.ciRuns().at(project, head),
                 store.artifacts().forPull(project, head));
     }

@@ -5,7 +5,7 @@ import dev.dbtdiff.gate.verdict.Gate;
 import dev.dbtdiff.github.client.PullRequest;
 import dev.dbtdiff.server.access.GitHubAccess;
 import dev.dbtdiff.server.access.GitHubHost;
-import dev.dbtdiff.server.access.Outbound;
+import dev.dbtdiff.server.access.OutboundHttp;
 import dev.dbtdiff.server.review.ResultListener;
 import dev.dbtdiff.server.settings.ProjectSettings;
 import dev.dbtdiff.server.settings.Secret;
@@ -32,8 +32,8 @@ import tools.jackson.databind.json.JsonMapper;
 @Component
 final class SlackJob implements Job, ResultListener {
     private static final Logger LOG = LoggerFactory.getLogger(SlackJob.class);
-    private static final RestClient HTTP = Outbound.client(Duration.ofSeconds(10));
-    private static final Duration WORTH_SAYING_FOR = Duration.ofHours(6);
+    private static final RestClient HTTP = OutboundHttp.client(Duration.ofSeconds(10));
+    private static final Duration MAX_MESSAGE_AGE = Duration.ofHours(6);
 
     private final ServiceSettings settings;
     private final Store store;
@@ -68,7 +68,7 @@ final class SlackJob implements Job, ResultListener {
         String[] parts = key.split("#", 2);
         store.runs()
                 .find(Long.parseLong(parts[0]))
-                .filter(run -> run.createdAt().plus(WORTH_SAYING_FOR).isAfter(Instant.now()))
+                .filter(run -> run.createdAt().plus(MAX_MESSAGE_AGE).isAfter(Instant.now()))
                 .ifPresent(run ->
                         settings.project(run.pull().project()).ifPresent(project -> send(project, run, parts[1])));
         return Optional.empty();

@@ -7,10 +7,11 @@ import dev.dbtdiff.gate.verdict.Notice;
 import dev.dbtdiff.gate.verdict.RootCause;
 import dev.dbtdiff.gate.verdict.Verdict;
 import dev.dbtdiff.gate.verdict.Words;
-import dev.dbtdiff.report.Causation;
+import dev.dbtdiff.report.CauseIndex;
+import dev.dbtdiff.report.CauseWords;
 import dev.dbtdiff.report.Finding;
 import dev.dbtdiff.report.Headline;
-import dev.dbtdiff.report.PhrasePart;
+import dev.dbtdiff.report.words.PhrasePart;
 import dev.dbtdiff.server.settings.SlackSettings;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -33,7 +34,7 @@ final class SlackMessage {
     /** The channels that have something to hear of this result. */
     static Set<String> routes(Gate gate, SlackSettings slack) {
         return Stream.concat(
-                        openNotices(gate).map(notice -> ""),
+                        prominentNotices(gate).map(notice -> ""),
                         openModels(gate)
                                 .map(model -> slack.route(model.subject().channel())))
                 .filter(route -> slack.webhookOf(route).isPresent())
@@ -43,15 +44,15 @@ final class SlackMessage {
     /** @param label names the pull request, and holds nothing that its author wrote */
     static Map<String, Object> of(Gate withValues, SlackSettings slack, String route, String label, String url) {
         Gate gate = withValues.withoutValues();
-        Causation causation = new Causation(gate.report());
+        CauseIndex causeIndex = new CauseIndex(gate.report());
         List<ModelReport> models = openModels(gate)
                 .filter(model -> slack.route(model.subject().channel()).equals(route))
-                .sorted(Comparator.comparing(model -> causation.own(model).isEmpty()))
+                .sorted(Comparator.comparing(model -> causeIndex.own(model).isEmpty()))
                 .toList();
         List<String> lines = Stream.of(
-                        openNotices(gate).filter(notice -> route.isEmpty()).map(Notice::message),
-                        causesElsewhere(models, causation),
-                        models.stream().map(model -> line(model, causation)))
+                        prominentNotices(gate).filter(notice -> route.isEmpty()).map(Notice::message),
+                        causesElsewhere(models, causeIndex),
+                        models.stream().map(model -> line(model, causeIndex)))
                 .flatMap(part -> part)
                 .toList();
         String headline = Headline.of(gate);
@@ -65,36 +66,38 @@ final class SlackMessage {
     }
 
     /** The root causes behind these models that are not among them. */
-    private static Stream<String> causesElsewhere(List<ModelReport> models, Causation causation) {
+    private static Stream<String> causesElsewhere(List<ModelReport> models, CauseIndex causeIndex) {
         Set<String> listed =
                 models.stream().map(model -> model.subject().uniqueId()).collect(Collectors.toSet());
         Set<String> behind = models.stream()
-                .flatMap(model -> causation.of(model).stream())
+                .flatMap(model -> causeIndex.of(model).stream())
                 .map(RootCause::uniqueId)
                 .collect(Collectors.toSet());
-        return causation.isolated().stream()
+        return causeIndex.measuredCauses().stream()
                 .filter(cause -> behind.contains(cause.uniqueId()) && !listed.contains(cause.uniqueId()))
-                .flatMap(cause -> Finding.of(cause, causation).stream())
+                .flatMap(cause -> Finding.of(cause, causeIndex).stream())
                 .sorted(Finding.HEAVIEST_FIRST)
                 .map(finding -> "Root cause: " + finding.sentence());
     }
 
-    private static Optional<String> change(ModelReport model, Causation causation) {
+    private static Optional<String> change(ModelReport model, CauseIndex causeIndex) {
         if (model.attribution() == Attribution.DRIFT) {
             return Optional.of("It differs only by drift, and the policy says `drift: review`.")
                     .filter(words -> model.differencesBlock());
         }
-        return causation
+        return causeIndex
                 .own(model)
-                .flatMap(cause -> Finding.of(cause, causation))
+                .flatMap(cause -> Finding.of(cause, causeIndex))
                 .or(() -> Finding.of(model))
                 .map(finding -> finding.sentence()
-                        + (model.attribution() == Attribution.INHERITED ? " Why: " + causation.why(model) + "." : ""));
+                        + (model.attribution() == Attribution.INHERITED
+                                ? " Why: " + CauseWords.why(model, causeIndex) + "."
+                                : ""));
     }
 
-    private static String line(ModelReport model, Causation causation) {
+    private static String line(ModelReport model, CauseIndex causeIndex) {
         String owner = model.subject().owner();
-        Optional<String> change = model.verdict() == Verdict.ERROR ? Optional.empty() : change(model, causation);
+        Optional<String> change = model.verdict() == Verdict.ERROR ? Optional.empty() : change(model, causeIndex);
         String what = change.orElseGet(() -> Objects.requireNonNullElse(
                 model.message(), "It is " + model.status().name().toLowerCase(Locale.ROOT) + "."));
         return model.name() + (owner == null ? "" : " (owner: " + owner + ")") + ": " + what;
@@ -104,7 +107,7 @@ final class SlackMessage {
         return gate.report().models().stream().filter(gate::blocks);
     }
 
-    private static Stream<Notice> openNotices(Gate gate) {
+    private static Stream<Notice> prominentNotices(Gate gate) {
         return gate.report().notices().stream().filter(gate::blocks);
     }
 

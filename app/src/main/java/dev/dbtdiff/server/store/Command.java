@@ -23,7 +23,7 @@ public record Command(
         Instant writtenAt,
         Instant receivedAt) {
 
-    public SlashCommand words() {
+    public SlashCommand slashCommand() {
         return new SlashCommand(kind, commit, reason);
     }
 

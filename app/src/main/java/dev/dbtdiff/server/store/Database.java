@@ -146,7 +146,7 @@ public final class Database implements AutoCloseable {
     }
 
     /** A small transaction, of a kind that comes in bursts. It may run on another thread, and again after a rollback. */
-    public void burstTransaction(Runnable work) {
+    public void batchedTransaction(Runnable work) {
         if (isSqlite()) {
             groups.run(work);
         } else {

@@ -6,7 +6,7 @@ import static dev.dbtdiff.server.store.Columns.NUMBER;
 import static dev.dbtdiff.server.store.Columns.PROJECT;
 import static dev.dbtdiff.server.store.Columns.RUN_ID;
 
-import dev.dbtdiff.gate.verdict.Coverage;
+import dev.dbtdiff.gate.verdict.ApprovalCoverage;
 import dev.dbtdiff.gate.verdict.Decision;
 import dev.dbtdiff.gate.verdict.Gate;
 import dev.dbtdiff.gate.verdict.Report;
@@ -75,7 +75,7 @@ public final class Decisions {
                 row.get(COMMIT),
                 row.get(REASON),
                 row.get(COMMIT).equals(run.commit())
-                        ? Coverage.atTheSameCommit(kind, decidedOn, report)
-                        : Coverage.afterAPush(kind, decidedOn, report));
+                        ? ApprovalCoverage.atTheSameCommit(kind, decidedOn, report)
+                        : ApprovalCoverage.afterAPush(kind, decidedOn, report));
     }
 }

@@ -77,7 +77,7 @@ public final class JobQueue {
     }
 
     /** The key that has been due for longest. One whose lease has run out is free again, since its worker has died. */
-    public Optional<Lease> take(Set<String> jobs, Duration term) {
+    public Optional<Lease> take(Set<String> jobs, Duration leaseDuration) {
         Instant now = Instant.now();
         Condition free = NAME.in(jobs).and(DUE_AT.le(now)).and(LEASE_ENDS.lt(now));
         var first =
@@ -85,7 +85,7 @@ public final class JobQueue {
         return db.sql()
                 .update(JOB)
                 .set(LEASE, UUID.randomUUID().toString())
-                .set(LEASE_ENDS, now.plus(term))
+                .set(LEASE_ENDS, now.plus(leaseDuration))
                 // With `in`, PostgreSQL may run the subquery again for each row, and lease several.
                 .where(
                         DSL.row(NAME, KEY)
@@ -95,16 +95,18 @@ public final class JobQueue {
                 .fetchOptional(Records.mapping(Lease::new));
     }
 
-    public void renew(Collection<Lease> leases, Duration term) {
+    public void renew(Collection<Lease> leases, Duration leaseDuration) {
         db.sql()
                 .update(JOB)
-                .set(LEASE_ENDS, Instant.now().plus(term))
+                .set(LEASE_ENDS, Instant.now().plus(leaseDuration))
                 .where(LEASE.in(leases.stream().map(Lease::id).toList()))
                 .execute();
     }
 
     public void remove(Lease lease) {
-        release(lease, () -> db.sql().deleteFrom(JOB).where(answered(lease)).execute());
+        release(
+                lease,
+                () -> db.sql().deleteFrom(JOB).where(notRequestedSince(lease)).execute());
     }
 
     /** @param failures in a row, this run included */
@@ -116,7 +118,7 @@ public final class JobQueue {
                         .set(DUE_AT, at)
                         .set(FAILURES, failures)
                         .set(FAILED_AT, failures == 0 ? null : Instant.now())
-                        .where(answered(lease))
+                        .where(notRequestedSince(lease))
                         .execute());
     }
 
@@ -138,7 +140,7 @@ public final class JobQueue {
     }
 
     /** A run that had started already may have read the facts too early for a later request. */
-    private static Condition answered(Lease lease) {
+    private static Condition notRequestedSince(Lease lease) {
         return held(lease).and(REQUESTS.eq(lease.requests()));
     }
 

@@ -64,7 +64,7 @@ public final class Pulls {
                 .fetch(row -> new PullId(project, row.value1()));
     }
 
-    public boolean answersWith(PullId id, long runId) {
+    public boolean isCurrentRun(PullId id, long runId) {
         return db.sql().fetchExists(PULL, is(id).and(RUN_ID.eq(runId)));
     }
 
@@ -97,7 +97,7 @@ public final class Pulls {
         db.sql().update(PULL).set(TOUCHES_DBT, true).where(is(id)).execute();
     }
 
-    public void answerWith(PullId id, @Nullable Long runId) {
+    public void setCurrentRun(PullId id, @Nullable Long runId) {
         db.sql().update(PULL).set(RUN_ID, runId).where(is(id)).execute();
     }
 

@@ -31,7 +31,7 @@ final class Backoff {
     }
 
     /** An outage is waited out however long it lasts, but a deleted repository never comes back. */
-    static boolean hopeless(Throwable failure, int failures) {
+    static boolean shouldGiveUp(Throwable failure, int failures) {
         return refused(failure) && failures >= MAX_REFUSALS;
     }
 

@@ -31,7 +31,7 @@ record JobRunner(JobQueue queue, MeterRegistry metrics) {
     private void retry(Job job, Lease lease, Throwable failure) {
         String what = job.name() + " " + lease.key();
         metrics.counter("dbt_diff.job.failures", "job", job.name()).increment();
-        if (!job.recurring() && Backoff.hopeless(failure, lease.failures())) {
+        if (!job.recurring() && Backoff.shouldGiveUp(failure, lease.failures())) {
             LOG.error("Gave up on {}: {}", what, failure.getMessage());
             queue.remove(lease);
             return;

@@ -41,19 +41,19 @@ public final class Workers implements SmartLifecycle {
     private final JobQueue queue;
     private final Map<String, Job> jobs;
     private final ServiceSettings settings;
-    private final Duration term;
+    private final Duration leaseDuration;
     private final JobRunner runner;
-    private final Map<Lane, Semaphore> news = Map.of(Lane.QUICK, new Semaphore(0), Lane.DIFF, new Semaphore(0));
+    private final Map<Lane, Semaphore> wakeUps = Map.of(Lane.QUICK, new Semaphore(0), Lane.DIFF, new Semaphore(0));
     private final Set<Lease> held = ConcurrentHashMap.newKeySet();
     private final ExecutorService threads = Executors.newCachedThreadPool();
-    private final ScheduledExecutorService heart = Executors.newSingleThreadScheduledExecutor();
+    private final ScheduledExecutorService heartbeats = Executors.newSingleThreadScheduledExecutor();
     private volatile boolean running;
 
     Workers(Store store, List<Job> jobs, ServiceSettings settings, MeterRegistry metrics) {
         this.queue = store.jobs();
         this.jobs = jobs.stream().collect(Collectors.toUnmodifiableMap(Job::name, job -> job));
         this.settings = settings;
-        this.term = settings.queue().heartbeat().multipliedBy(MISSED_HEARTBEATS);
+        this.leaseDuration = settings.queue().heartbeat().multipliedBy(MISSED_HEARTBEATS);
         this.runner = new JobRunner(queue, metrics);
         for (Lane lane : Lane.values()) {
             String tag = lane.name().toLowerCase(Locale.ROOT);
@@ -73,21 +73,21 @@ public final class Workers implements SmartLifecycle {
     public void start() {
         running = true;
         queue.releaseAbandoned();
-        queue.onRequest(name -> newsFor(job(name).lane()).release());
+        queue.onRequest(name -> wakeUpFor(job(name).lane()).release());
         jobs.values().stream().filter(Job::recurring).forEach(job -> queue.request(job.name(), Job.ONLY_KEY));
         for (Lane lane : Lane.values()) {
             int count = lane == Lane.DIFF ? settings.diff().pullRequests() : QUICK_THREADS;
             IntStream.range(0, count).forEach(i -> threads.execute(() -> work(lane)));
         }
         long beat = settings.queue().heartbeat().toMillis();
-        var unused = heart.scheduleWithFixedDelay(this::renewLeases, beat, beat, TimeUnit.MILLISECONDS);
+        var unused = heartbeats.scheduleWithFixedDelay(this::renewLeases, beat, beat, TimeUnit.MILLISECONDS);
     }
 
     /** Lets the running jobs finish. What they ask for next stays stored, for another replica or the next start. */
     @Override
     public void stop() {
         running = false;
-        news.values()
+        wakeUps.values()
                 .forEach(
                         signal -> signal.release(QUICK_THREADS + settings.diff().pullRequests()));
         threads.shutdown();
@@ -100,7 +100,7 @@ public final class Workers implements SmartLifecycle {
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
         } finally {
-            heart.shutdownNow();
+            heartbeats.shutdownNow();
         }
     }
 
@@ -117,7 +117,7 @@ public final class Workers implements SmartLifecycle {
 
     private void work(Lane lane) {
         Set<String> names = namesIn(lane);
-        Semaphore signal = newsFor(lane);
+        Semaphore signal = wakeUpFor(lane);
         try {
             while (running) {
                 // After a burst one look is enough, however many requests there were.
@@ -132,7 +132,7 @@ public final class Workers implements SmartLifecycle {
 
     private boolean runNext(Set<String> names, Semaphore signal) {
         try {
-            Lease lease = queue.take(names, term).orElse(null);
+            Lease lease = queue.take(names, leaseDuration).orElse(null);
             if (lease == null) {
                 return false;
             }
@@ -154,7 +154,7 @@ public final class Workers implements SmartLifecycle {
     private void renewLeases() {
         try {
             if (!held.isEmpty()) {
-                queue.renew(held, term);
+                queue.renew(held, leaseDuration);
             }
         } catch (RuntimeException | Error e) {
             LOG.warn("The running jobs' leases cannot be renewed: {}", Secrets.IN_URLS.redact(e.toString()));
@@ -165,8 +165,8 @@ public final class Workers implements SmartLifecycle {
         return Objects.requireNonNull(jobs.get(name), name);
     }
 
-    private Semaphore newsFor(Lane lane) {
-        return Objects.requireNonNull(news.get(lane));
+    private Semaphore wakeUpFor(Lane lane) {
+        return Objects.requireNonNull(wakeUps.get(lane));
     }
 
     private Set<String> namesIn(Lane lane) {

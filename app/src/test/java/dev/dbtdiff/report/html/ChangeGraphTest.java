@@ -17,7 +17,7 @@ class ChangeGraphTest {
 
     private static List<String> below(Report report, String model, String column) {
         ChangeGraph graph = new ChangeGraph(report);
-        return Graph.reach(List.of(new Step("model.p." + model, column)), graph::next).stream()
+        return Graph.reach(List.of(new PathStep("model.p." + model, column)), graph::next).stream()
                 .map(graph::title)
                 .toList();
     }

@@ -25,7 +25,7 @@ import org.jsoup.nodes.Element;
 import org.junit.jupiter.api.Test;
 
 class HtmlReportTest {
-    private final Report report = Pictured.ofModels(2);
+    private final Report report = ScreenshotReports.ofModels(2);
 
     @Test
     void theVerdictAndTheFindingsComeFirst() {
@@ -73,10 +73,10 @@ class HtmlReportTest {
 
     @Test
     void hostileTextAddsNoElementAndNoAttribute() {
-        Document hostile = page(Gate.of(Pictured.madeOf(Pictured.HOSTILE)));
+        Document hostile = page(Gate.of(ScreenshotReports.madeOf(ScreenshotReports.HOSTILE)));
 
-        assertThat(structure(hostile)).isEqualTo(structure(page(Gate.of(Pictured.madeOf("plain")))));
-        assertThat(hostile.selectFirst(".samples ins").wholeText()).isEqualTo(Pictured.HOSTILE);
+        assertThat(structure(hostile)).isEqualTo(structure(page(Gate.of(ScreenshotReports.madeOf("plain")))));
+        assertThat(hostile.selectFirst(".samples ins").wholeText()).isEqualTo(ScreenshotReports.HOSTILE);
         assertThat(hostile.select("a[href]").eachAttr("href")).allMatch(link -> link.matches("(#|http://).*"));
     }
 
@@ -103,7 +103,7 @@ class HtmlReportTest {
 
     @Test
     void likeModelsAndLikeColumnsAreFoldedAndEveryOneIsListedWithItsPath() {
-        Document page = page(Gate.of(Sprawling.report(7, 40)));
+        Document page = page(Gate.of(LargeReports.report(7, 40)));
 
         assertThat(page.select(".list > .run > summary .who").eachText()).containsExactly("5 models alike Changed");
         assertThat(page.select(".model:not(.cause)")).hasSize(7).allSatisfy(model -> {
@@ -147,12 +147,12 @@ class HtmlReportTest {
 
     @Test
     void whatIsLeftOutToKeepThePageSmallIsSaid() {
-        TableDiff wide = Sprawling.report(1, 40).models().get(0).shownDiff();
+        TableDiff wide = LargeReports.report(1, 40).models().get(0).shownDiff();
 
         assertThat(Samples.of(wide, 16))
                 .extracting(Samples::leftOut, Samples::hidesChanges)
                 .containsExactly(25, true);
-        assertThat(page(Gate.of(Sprawling.report(1, 40))).select("summary").eachText())
+        assertThat(page(Gate.of(LargeReports.report(1, 40))).select("summary").eachText())
                 .contains("Figures by column, for 30 of the 40 that change");
     }
 
@@ -163,8 +163,8 @@ class HtmlReportTest {
         assertThat(Span.ofValue(shared + "old", List.of(Cell.of(shared + "new"))))
                 .extracting(Span::text)
                 .containsExactly("480 the same …", "word word word word old");
-        assertThat(Figures.number("51.5072178", "51.5072378")).isEqualTo("51.50722");
-        assertThat(Figures.number("0.30000000000000004", "0.3")).isEqualTo("0.3");
+        assertThat(PageFormats.number("51.5072178", "51.5072378")).isEqualTo("51.50722");
+        assertThat(PageFormats.number("0.30000000000000004", "0.3")).isEqualTo("0.3");
     }
 
     @Test

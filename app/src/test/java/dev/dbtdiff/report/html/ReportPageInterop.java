@@ -53,7 +53,7 @@ class ReportPageInterop {
     @CsvSource({"1200, LIGHT, 'rgb(246, 247, 249)'", "1200, DARK, 'rgb(15, 19, 26)'", "360, LIGHT, 'rgb(246, 247, 249)'"
     })
     void fitsTheScreenAndIsAccessible(int width, ColorScheme scheme, String background) throws IOException {
-        Page page = open(Pictured.ofModels(4), width, scheme);
+        Page page = open(ScreenshotReports.ofModels(4), width, scheme);
         page.locator(".model > summary").first().click();
         Chromium.screenshot(page, "report-" + width + "-" + scheme);
 
@@ -65,43 +65,43 @@ class ReportPageInterop {
 
     @Test
     void hostileNamesAndValuesStayText() throws IOException {
-        Page page = open(Pictured.madeOf(Pictured.HOSTILE), PHONE, ColorScheme.LIGHT);
+        Page page = open(ScreenshotReports.madeOf(ScreenshotReports.HOSTILE), PHONE, ColorScheme.LIGHT);
 
         page.locator("#search").fill("img");
 
         assertThat(page.locator("#found button").count()).isPositive();
-        assertThat(page.locator(".box .name").allTextContents()).containsOnly(Pictured.HOSTILE);
+        assertThat(page.locator(".box .name").allTextContents()).containsOnly(ScreenshotReports.HOSTILE);
         assertThat(page.evaluate("window.ran")).isNull();
         assertThat(page.locator("img").count()).isZero();
-        assertThat(page.locator(".model h3").textContent()).isEqualTo(Pictured.HOSTILE);
+        assertThat(page.locator(".model h3").textContent()).isEqualTo(ScreenshotReports.HOSTILE);
         assertThat(page.evaluate("document.documentElement.scrollWidth")).isEqualTo(PHONE);
     }
 
     @Test
     void aColumnAmong300ModelsIsFoundAndItsPathIsInView() throws IOException {
-        Page page = open(Sprawling.report(300, 12), DESKTOP, ColorScheme.LIGHT);
+        Page page = open(LargeReports.report(300, 12), DESKTOP, ColorScheme.LIGHT);
         assertThat(page.locator("#lineage .name").count()).isEqualTo(301);
         assertThat(page.locator("#lineage .box").count()).isLessThan(10);
 
-        String column = Sprawling.model(298) + "." + Sprawling.column(11);
+        String column = LargeReports.model(298) + "." + LargeReports.column(11);
         page.locator("#search").fill(column.toUpperCase(Locale.ROOT));
         assertThat(page.locator("#matches").textContent()).isEqualTo("Found 1 changed column.");
         assertThat(page.locator(".model:not([hidden])").count()).isEqualTo(1);
         page.keyboard().press("Tab");
         page.keyboard().press("Enter");
-        assertThat(page.locator(":focus").textContent()).isEqualTo(Sprawling.column(11));
+        assertThat(page.locator(":focus").textContent()).isEqualTo(LargeReports.column(11));
         assertThat(isInView(page.locator(":focus"))).isTrue();
 
         page.keyboard().press("Enter");
         page.locator("#path[open]").waitFor();
         assertThat(page.locator("#path .name").allTextContents())
-                .containsExactly(Sprawling.model(0), Sprawling.model(298));
+                .containsExactly(LargeReports.model(0), LargeReports.model(298));
         assertThat(isInView(page.locator(".picked"))).isTrue();
     }
 
     @Test
     void longNamesPushNothingOffAPhone() throws IOException {
-        Page page = open(Sprawling.report(8, 12), PHONE, ColorScheme.LIGHT);
+        Page page = open(LargeReports.report(8, 12), PHONE, ColorScheme.LIGHT);
         page.locator(".model > summary").first().click();
         Chromium.screenshot(page, "sprawling-phone");
 
@@ -161,7 +161,7 @@ class ReportPageInterop {
 
     @Test
     void theSqlIsCopiedAsItIs() throws IOException {
-        Page page = open(Pictured.ofModels(1), DESKTOP, ColorScheme.LIGHT);
+        Page page = open(ScreenshotReports.ofModels(1), DESKTOP, ColorScheme.LIGHT);
         page.context().grantPermissions(List.of("clipboard-read", "clipboard-write"));
 
         page.locator("details:has(> .copyable) > summary").click();

@@ -284,7 +284,7 @@ class ReportPagesIT {
 
     @Test
     void aCookieLapsesAndIsSecureOverHttps() {
-        CookieSeal lapsed = new CookieSeal("name", Duration.ZERO, "secret", true);
+        EncryptedCookie lapsed = new EncryptedCookie("name", Duration.ZERO, "secret", true);
 
         String cookie = lapsed.cookie(Map.of("login", "x"));
 

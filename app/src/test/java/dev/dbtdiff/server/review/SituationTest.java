@@ -45,7 +45,7 @@ class SituationTest {
 
     @Test
     void waitsForCiUntilTheTimeoutAndThenNamesTheLikelyCause() {
-        assertThat(after(Duration.ofMinutes(50))).isEqualTo(new NextMove.Wait(START.plusSeconds(3600)));
+        assertThat(after(Duration.ofMinutes(50))).isEqualTo(new NextAction.Wait(START.plusSeconds(3600)));
         assertThat(failure(Duration.ofHours(1))).contains("within 1 hour", "path filter");
         draft = true;
         assertThat(failure(Duration.ofHours(1))).contains("ready for review");
@@ -56,7 +56,7 @@ class SituationTest {
     @Test
     void aRunningWorkflowOutlastsTheTimeoutButNotForEver() {
         add("dbt.yml", "mine", REPOSITORY, null, null);
-        assertThat(after(Duration.ofHours(11))).isInstanceOf(NextMove.Wait.class);
+        assertThat(after(Duration.ofHours(11))).isInstanceOf(NextAction.Wait.class);
         assertThat(failure(Duration.ofHours(12))).contains("has not finished");
     }
 
@@ -65,7 +65,7 @@ class SituationTest {
         add("dbt.yml", "mine", REPOSITORY, "success", 7L);
         add("dbt.yml", "mine", REPOSITORY, "skipped", null);
         add("lint.yml", "mine", REPOSITORY, null, null);
-        assertThat(after(Duration.ZERO)).isEqualTo(new NextMove.Compare(7, null));
+        assertThat(after(Duration.ZERO)).isEqualTo(new NextAction.Compare(7, null));
     }
 
     @Test
@@ -78,10 +78,10 @@ class SituationTest {
     @Test
     void takesItsOwnBranchsRunAndNeverAForksOfTheSameCommit() {
         add("dbt.yml", "mine", 2, "success", 9L);
-        assertThat(after(Duration.ZERO)).isInstanceOf(NextMove.Wait.class);
+        assertThat(after(Duration.ZERO)).isInstanceOf(NextAction.Wait.class);
         add("dbt.yml", "mine", REPOSITORY, "success", 7L);
         add("dbt.yml", "theirs", REPOSITORY, "success", 8L);
-        assertThat(after(Duration.ZERO)).isEqualTo(new NextMove.Compare(7, null));
+        assertThat(after(Duration.ZERO)).isEqualTo(new NextAction.Compare(7, null));
     }
 
     @Test
@@ -89,9 +89,9 @@ class SituationTest {
         sent.add(new StoredArtifact(5, "head", null, "The job failed.", null, 0));
         assertThat(failure(Duration.ZERO)).isEqualTo("The job failed.");
         add("dbt.yml", "mine", REPOSITORY, "success", 7L);
-        assertThat(after(Duration.ZERO)).isEqualTo(new NextMove.Compare(7, null));
+        assertThat(after(Duration.ZERO)).isEqualTo(new NextAction.Compare(7, null));
         sent.add(0, new StoredArtifact(8, "head", null, null, null, 0));
-        assertThat(after(Duration.ZERO)).isEqualTo(new NextMove.Compare(8, null));
+        assertThat(after(Duration.ZERO)).isEqualTo(new NextAction.Compare(8, null));
     }
 
     @Test
@@ -99,13 +99,13 @@ class SituationTest {
         namedWorkflow = "dbt.yml";
         sent.add(new StoredArtifact(5, "head", null, null, null, 0));
         add("dbt.yml", "mine", REPOSITORY, null, null);
-        assertThat(after(Duration.ZERO)).isInstanceOf(NextMove.Wait.class);
+        assertThat(after(Duration.ZERO)).isInstanceOf(NextAction.Wait.class);
 
         add("dbt.yml", "mine", REPOSITORY, "cancelled", null);
-        assertThat(((NextMove.Compare) after(Duration.ZERO)).ciFailure()).contains("was cancelled");
+        assertThat(((NextAction.Compare) after(Duration.ZERO)).ciFailure()).contains("was cancelled");
 
         add("dbt.yml", "mine", REPOSITORY, "success", null);
-        assertThat(after(Duration.ZERO)).isEqualTo(new NextMove.Compare(5, null));
+        assertThat(after(Duration.ZERO)).isEqualTo(new NextAction.Compare(5, null));
     }
 
     private void add(String workflow, String branch, long repository, String conclusion, Long artifact) {
@@ -115,10 +115,10 @@ class SituationTest {
     }
 
     private String failure(Duration time) {
-        return ((NextMove.Fail) after(time)).why().message();
+        return ((NextAction.Fail) after(time)).why().message();
     }
 
-    private NextMove after(Duration time) {
+    private NextAction after(Duration time) {
         PullRequest pull = new PullRequest(
                 1,
                 true,

@@ -23,7 +23,7 @@ class DatabaseTest {
         try (Database database = Database.sqlite(folder)) {
             Deliveries deliveries = Store.in(database).deliveries();
             List<Future<Object>> outcomes = threads.invokeAll(IntStream.range(0, 200)
-                    .mapToObj(i -> Executors.callable(() -> database.burstTransaction(() -> {
+                    .mapToObj(i -> Executors.callable(() -> database.batchedTransaction(() -> {
                         assertThat(deliveries.add("guid-" + i, "ping")).isTrue();
                         if (i % 10 == 0) {
                             throw new IllegalStateException("at fault");

@@ -19,9 +19,9 @@ class BackoffTest {
         assertThat(IntStream.of(0, 1, 4, 9, 500).mapToObj(failures -> seconds(outage, failures)))
                 .containsExactly(1L, 2L, 16L, 300L, 300L);
         assertThat(seconds(refusal, 500)).isEqualTo(3600);
-        assertThat(Backoff.hopeless(outage, 500)).isFalse();
-        assertThat(Backoff.hopeless(refusal, 5)).isFalse();
-        assertThat(Backoff.hopeless(refusal, 500)).isTrue();
+        assertThat(Backoff.shouldGiveUp(outage, 500)).isFalse();
+        assertThat(Backoff.shouldGiveUp(refusal, 5)).isFalse();
+        assertThat(Backoff.shouldGiveUp(refusal, 500)).isTrue();
     }
 
     @Test
