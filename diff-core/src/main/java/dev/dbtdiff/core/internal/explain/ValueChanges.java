@@ -95,12 +95,12 @@ record ValueChanges(Map<Kind, Long> plain, long others, List<Change> commonest) 
             kept = "_kept";
             rows = "@all";
             aggregation.compute();
-            List<String> thinned = new ArrayList<>(List.of("@pattern"));
+            List<String> keptKeys = new ArrayList<>(List.of("@pattern"));
             for (String name : List.of(before, after, "@n", "@tie")) {
                 aggregation.as(name + kept, "CASE WHEN " + sampling.keeps("@tie", "@n") + " THEN " + name + " END");
-                thinned.add(name + kept);
+                keptKeys.add(name + kept);
             }
-            aggregation.groupBy(thinned).as(rows, "SUM(@n)");
+            aggregation.groupBy(keptKeys).as(rows, "SUM(@n)");
         }
         aggregation
                 .compute()
