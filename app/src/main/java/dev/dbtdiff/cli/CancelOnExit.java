@@ -38,7 +38,7 @@ final class CancelOnExit implements AutoCloseable {
         try {
             Runtime.getRuntime().removeShutdownHook(hook);
         } catch (IllegalStateException exiting) {
-            // The hook is what brought us here.
+            // The JVM is already shutting down, so the hook cannot be removed and need not be.
         }
     }
 }

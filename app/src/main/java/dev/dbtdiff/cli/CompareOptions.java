@@ -13,7 +13,7 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-/** The flags of {@code compare} that a model's {@code dbt_diff} block stands for in {@code run}. */
+/** The flags of {@code compare} that match the settings of a model's {@code dbt_diff} block. */
 final class CompareOptions {
     private static final Pattern NAME = Pattern.compile("(?:\"[^\"]*\"|[^,])+");
 

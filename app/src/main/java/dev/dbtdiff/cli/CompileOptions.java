@@ -35,7 +35,8 @@ final class CompileOptions {
 
     /** @param build gives the target, and the vars unless the flag does */
     DbtCompiler compiler(ConnectionOptions connection, BuildFlags build, PrintWriter err) {
-        // A profile that cannot work is told before dbt is waited for, and before it makes an empty database file.
+        // Reading the target first reports a broken profile without waiting for dbt, and before dbt creates an empty
+        // database file.
         Secrets secrets = connection.target().secrets();
         DbtSetup setup = build.target()
                 .map(connection::profiles)
@@ -60,7 +61,7 @@ final class CompileOptions {
                 sides.base().sql(request.uniqueIds()), sides.head().sql(request.uniqueIds()));
     }
 
-    /** @param mayShowError whether dbt's words on a node may be shown, since they can quote data */
+    /** @param mayShowError whether dbt's error for a node may be printed, since it can quote data */
     static void printFailures(CompiledProject side, String label, Predicate<String> mayShowError, PrintWriter err) {
         new TreeMap<>(side.failures()).forEach((id, words) -> {
             boolean shown = mayShowError.test(id);

@@ -96,7 +96,9 @@ final class ConnectionOptions {
         return target;
     }
 
-    /** Flags outrank the environment, so naming a profile or a target sets the variable aside. */
+    /**
+     * The URL from {@code --url} or the environment. The variable is ignored when a flag names a profile or a target.
+     */
     private Optional<String> givenUrl() {
         return Optional.ofNullable(url != null || asksForProfile() ? url : System.getenv(URL_VARIABLE))
                 .filter(text -> url != null || !text.isBlank());

@@ -44,7 +44,7 @@ abstract class DiffCommand implements Callable<Integer>, Action.Differ {
     @Mixin
     private final GitHubOptions github = new GitHubOptions();
 
-    /** With everything from the local disk. */
+    /** The request for a run outside GitHub Actions, with everything read from the local disk. */
     abstract RunRequest request();
 
     abstract RunRequest request(Action.Inputs inputs);

@@ -119,7 +119,10 @@ final class LineageCommand implements Callable<Integer> {
                 });
     }
 
-    /** A table that is not built, or may not be read, has no list. Nor has any, if no connection was asked for or found. */
+    /**
+     * A table's columns. Empty if it is not built or may not be read, and for every table if the user named no
+     * connection and none works.
+     */
     private Optional<List<String>> fromWarehouse(Node node) {
         if (unreachable) {
             return Optional.empty();

@@ -80,7 +80,7 @@ public final class Main {
         try {
             exitCode = command.execute(args);
         } catch (OutOfMemoryError e) {
-            // Left alone, it would end the process with 1, which means "differences to review".
+            // Uncaught, it would end the process with 1, which means "differences to review".
             command.getErr().println("error: Java ran out of memory. Give it more, such as JAVA_TOOL_OPTIONS=-Xmx2g.");
             exitCode = ERROR;
         } catch (LinkageError | StackOverflowError e) {

@@ -22,7 +22,10 @@ final class RowsCsv implements RowSink {
     /** Without it, Excel reads UTF-8 as a legacy code page. */
     private static final String BYTE_ORDER_MARK = "\uFEFF";
 
-    /** What a spreadsheet would run, and the apostrophe that guards against it, so that the guard can be undone. */
+    /**
+     * The start of a value that a spreadsheet would run as a formula, and that therefore gets an apostrophe in front. A
+     * value that starts with an apostrophe gets one too, so that a reader can always strip the first.
+     */
     private static final Pattern FORMULA_START = Pattern.compile("['\\t\\r\\n]|[\\s\\p{Z}]*[=+\\-@＝＋－＠]");
 
     private static final Pattern NUMBER = Pattern.compile("-?\\d+(\\.\\d+)?([eE][+-]?\\d+)?");
@@ -84,7 +87,7 @@ final class RowsCsv implements RowSink {
         }
     }
 
-    /** NULL is nothing at all, which tells it from the empty string's two quotes. */
+    /** NULL is an empty field, while the empty string is two quotes. */
     private static String field(Cell cell) {
         String text = cell.text();
         if (text == null) {

@@ -1,5 +1,4 @@
 /**
- * The commands: each reads its flags, calls the other packages, and sets the exit code. It may use any of them but
- * {@code store} and {@code pull}, and none uses it.
+ * The commands. Each reads its flags, calls the other packages, and sets the exit code. No other package uses this one.
  */
 package dev.dbtdiff.cli;

@@ -20,9 +20,8 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** A report's root causes, looked up from either end, and the words that tie a model to them. */
+/** Looks up the root causes that reach a model, and the models that a root cause reaches. */
 public final class CauseIndex {
-
     private final Report report;
     private final Map<String, RootCause> causes = new HashMap<>();
     private final Map<String, ModelReport> models = new HashMap<>();
@@ -54,7 +53,7 @@ public final class CauseIndex {
         return reached.getOrDefault(cause.uniqueId(), List.of());
     }
 
-    /** The same, without those that lineage shows to be changed by other edits alone. */
+    /** Like {@link #reachedBy}, without the models that column lineage shows to be changed only by other edits. */
     List<ModelReport> changedBy(RootCause cause) {
         return reachedBy(cause).stream()
                 .filter(model -> model.subject().uniqueId().equals(cause.uniqueId())
@@ -63,18 +62,21 @@ public final class CauseIndex {
                 .toList();
     }
 
-    /** The PR's edits behind a root cause, as keys that are equal for all the models that one macro or var changes. */
+    /**
+     * Keys for the edits behind a root cause. All the models that one edited macro or var changes get the same key, so
+     * that they count as one edit.
+     */
     static List<String> editsOf(RootCause root) {
         return switch (root.cause().kind()) {
             case MACRO, FUNCTION, UPSTREAM -> root.cause().nodes();
             case EDITED -> List.of(root.uniqueId());
-            // The report does not name the var, so it is known by what it does to the SQL.
+            // The report does not name the var, so the change that it makes to the SQL serves as the key.
             case CONFIG, NONE ->
                 root.edits().isEmpty()
                         ? List.of(root.uniqueId())
                         : root.edits().stream()
                                 .map(ExpressionDiff::of)
-                                .map(rewrite -> rewrite.before() + " → " + rewrite.after())
+                                .map(edit -> edit.before() + " → " + edit.after())
                                 .distinct()
                                 .toList();
         };
@@ -94,7 +96,10 @@ public final class CauseIndex {
                 .toList();
     }
 
-    /** Whether its model's diff has nothing in it but the edit's own effect. */
+    /**
+     * Whether the diff shown for the cause's model is just this edit's effect, with nothing from drift or from edits
+     * upstream.
+     */
     public boolean isWholeDiff(RootCause cause) {
         ModelReport model = models.get(cause.uniqueId());
         TableDiff diff = model == null ? null : model.shownDiff();
@@ -107,7 +112,7 @@ public final class CauseIndex {
                 diff.changedColumns().stream().collect(Collectors.toMap(ColumnDiff::name, ColumnDiff::changed)));
     }
 
-    /** A model's own change, if its effect is known. */
+    /** The root cause that is this model's own edit, if its effect was measured. */
     public Optional<RootCause> own(ModelReport model) {
         return Optional.ofNullable(causes.get(model.subject().uniqueId()))
                 .filter(cause -> model.attribution() == Attribution.OWN && cause.effect() != null);
@@ -121,7 +126,10 @@ public final class CauseIndex {
         return Optional.ofNullable(models.get(uniqueId));
     }
 
-    /** The root causes upstream that are worth naming: not those whose columns go elsewhere, while another is left. */
+    /**
+     * The root causes upstream of a model. Those whose columns do not flow into it are left out, unless that would
+     * leave the model's change with no cause.
+     */
     List<RootCause> upstreamCauses(ModelReport model) {
         return upstreamCauses.computeIfAbsent(model.subject().uniqueId(), id -> findUpstreamCauses(model));
     }

@@ -29,7 +29,7 @@ public final class CauseWords {
 
     private CauseWords() {}
 
-    /** In a few words: "edited", "macro `cents`" or "`paid` echoes `payments.amount`". */
+    /** Why a model differs, in a few words: "edited", "macro `cents`" or "`paid` echoes `payments.amount`". */
     public static String why(ModelReport model, CauseIndex index) {
         if (model.attribution() == Attribution.DRIFT) {
             return model.differencesBlock() ? "drift, which blocks under `drift: review`" : "drift";
@@ -51,7 +51,10 @@ public final class CauseWords {
         return String.join("; ", parts);
     }
 
-    /** The columns that echo edited ones, and then the causes which that leaves unnamed. */
+    /**
+     * Names the model's columns that are made from edited ones, and then any upstream cause that no such column
+     * accounts for.
+     */
     private static List<String> echoed(ModelReport model, List<RootCause> upstreamCauses) {
         List<ColumnRole> columns = DownstreamColumns.roles(model, ColumnRole.Role.ECHO).stream()
                 .filter(column -> !column.from().isEmpty())
@@ -93,7 +96,7 @@ public final class CauseWords {
         };
     }
 
-    /** What is different about a node itself. */
+    /** What the PR changes about a node, such as "edited" or "config changed". */
     public static String change(Cause cause) {
         return switch (cause.kind()) {
             case EDITED -> "edited";
@@ -107,7 +110,10 @@ public final class CauseWords {
         };
     }
 
-    /** What lies behind a root cause, unless that is plainly its own SQL. */
+    /**
+     * A sentence that names the macro, function or config behind a root cause. Empty when the model's own SQL was
+     * edited.
+     */
     static Optional<String> origin(List<RootCause> ofOneEdit, CauseIndex index) {
         RootCause root = ofOneEdit.get(0);
         List<String> others = ofOneEdit.stream().skip(1).map(RootCause::name).toList();

@@ -40,7 +40,10 @@ final class CommentSummary {
         this.prominentNotices = new ProminentNotices(report);
     }
 
-    /** The run's and then the models', the weightiest first. */
+    /**
+     * A list item for each wanted notice, the highest level first. Within a level, the run's notices come before the
+     * models'.
+     */
     List<String> notices(Predicate<Notice> wanted) {
         return Stream.concat(
                         report.notices().stream().filter(wanted).map(notice -> Map.entry(notice, runNotice(notice))),

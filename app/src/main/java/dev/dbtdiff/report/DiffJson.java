@@ -62,7 +62,9 @@ final class DiffJson {
                 .put("timing", timing(diff.timing()));
     }
 
-    /** A root cause's own effect. All is null where it could not be isolated. */
+    /**
+     * Adds a root cause's own effect. Every field is null if the effect could not be measured apart from other changes.
+     */
     static Json addEffect(Json cause, @Nullable TableDiff effect) {
         if (effect == null) {
             return cause.put("key", null).put("rows", null).put("schema", null).put("columns", null);

@@ -49,7 +49,7 @@ final class DiffTables {
                 .withoutEmptyColumns();
     }
 
-    /** Changes that happen once each say no more than the sample rows do. */
+    /** The commonest changes of value. Those that occur only once are left out, since the sample rows show as much. */
     private static String transitions(ColumnDiff column) {
         return column.transitions().stream()
                 .filter(change -> change.rows() > 1)
@@ -173,7 +173,7 @@ final class DiffTables {
                 .toList();
     }
 
-    /** What there is to say about an edit's own effect outside its tables. */
+    /** The sentences about an edit's own effect that go with its tables. */
     static List<String> facts(TableDiff effect) {
         return Stream.of(
                         List.of(DiffWords.ownEffect(effect)),
@@ -183,7 +183,7 @@ final class DiffTables {
                 .toList();
     }
 
-    /** What there is to say about a model outside its tables and notices. */
+    /** The sentences about a model that go with its tables, apart from its notices. */
     static List<String> facts(ModelReport model) {
         List<String> lines = new ArrayList<>();
         TableDiff diff = model.shownDiff();

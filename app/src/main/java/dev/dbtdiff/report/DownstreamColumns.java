@@ -11,7 +11,7 @@ import dev.dbtdiff.gate.verdict.RootCause;
 import java.util.List;
 import java.util.stream.Stream;
 
-/** What column lineage adds to "this model is downstream of that edit". */
+/** Uses column lineage to say which columns of a downstream model an edit changes. */
 final class DownstreamColumns {
     private static final int COLUMNS_PER_MODEL = 2;
 
@@ -28,7 +28,10 @@ final class DownstreamColumns {
         return column.name() + "." + column.column();
     }
 
-    /** The first few of a model's changed or new columns that are made from this cause's; failing any, the model. */
+    /**
+     * The model's changed or new columns that are made from the cause's columns, as {@code model.column}. Gives just
+     * the model's name if there are none, or more than two.
+     */
     static List<String> in(ModelReport model, RootCause cause) {
         Stream<String> changed = roles(model, ColumnRole.Role.ECHO).stream()
                 .filter(column ->
@@ -44,7 +47,7 @@ final class DownstreamColumns {
         return columns.isEmpty() || columns.size() > COLUMNS_PER_MODEL ? List.of(model.name()) : columns;
     }
 
-    /** Whether an upstream cause changes only values, and was traced to no column of this model. */
+    /** Whether an upstream cause adds and removes no rows, and none of its columns is traced into this model. */
     static boolean doesNotFlowInto(ModelReport model, RootCause cause) {
         TableDiff effect = cause.effect();
         ModelLineage lineage = model.lineage();

@@ -28,9 +28,10 @@ public final class Edits {
     private Edits() {}
 
     /**
-     * In the order in which a finding tells what they did. All of them, if none can be tied to the diff.
+     * The edits that account for a diff, in the order in which the finding describes their effects. All the edits, if
+     * none can be tied to the diff.
      *
-     * @param leads whether a column is the one that the finding tells first
+     * @param leads whether a column is the one that the finding is mainly about
      */
     static List<CodeEdit> behind(TableDiff declared, List<CodeEdit> edits, Predicate<String> leads) {
         TableDiff diff = Diffs.onBestKey(declared);
@@ -88,7 +89,7 @@ public final class Edits {
         return place(edit.path(), edit.line());
     }
 
-    /** The same without the folders. */
+    /** Like {@link #place(CodeEdit)}, with only the file's name. */
     static String shortPlace(CodeEdit edit) {
         return place(edit.path().substring(edit.path().lastIndexOf('/') + 1), edit.line());
     }

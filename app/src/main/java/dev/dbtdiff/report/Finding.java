@@ -19,15 +19,17 @@ import java.util.function.ToDoubleFunction;
 import java.util.stream.Stream;
 
 /**
- * What matters most about one table, as a few sentences in three parts so that the middle can be stressed.
+ * One bullet of the summary: the most important changes to one table. Its text is {@code before + stressed + after},
+ * split so that a renderer can put the middle in bold.
  *
- * @param subject the table, with its most harmful column if it has one: {@code orders.total}
- * @param topic the column and pattern, or else the table: a topic is worth saying only once
- * @param weight for the kind of change and its {@link Severity}. The heavier of two findings should be read first
+ * @param subject the table, with its most severely changed column if it has one: {@code orders.total}
+ * @param topic the column and its pattern, or else the table. Of several findings with one topic, only the first is
+ *     shown
+ * @param weight the rank of the kind of change, plus its {@link Severity}. The heavier finding comes first
  * @param origin a sentence on the macro or config behind a root cause, or empty
- * @param edits the expressions behind a root cause, the most telling first
+ * @param edits the changed expressions behind a root cause, the most relevant first
  * @param editsLeftOut how many more edits the root cause has, which the report only counts
- * @param echoes a sentence on where a root cause echoes, or empty
+ * @param echoes a sentence on where a root cause shows downstream, or empty
  */
 public record Finding(
         String before,
@@ -53,7 +55,7 @@ public record Finding(
         return new FindingWriter(name, diff, FindingWriter.Context.NONE).finding();
     }
 
-    /** Empty unless the model changed, and the PR can be behind that. */
+    /** Empty unless the model changed, and the PR may have caused that. */
     public static Optional<Finding> of(ModelReport model) {
         return of(model, column -> 0);
     }
@@ -75,8 +77,8 @@ public record Finding(
     }
 
     /**
-     * A root cause, told from its own effect. Where that was not isolated, its model's diff has to do, and nothing is
-     * said to echo it.
+     * The finding for a root cause, from its own effect. If that effect was not measured separately, the model's whole
+     * diff is used, and no echoes are listed.
      */
     public static Optional<Finding> of(RootCause cause, CauseIndex causeIndex) {
         Severity severity = causeIndex.severity();
@@ -120,7 +122,7 @@ public record Finding(
                 before, stressed, after, subject, topic, weight, origin, behind, cause.editsLeftOut(), echoes);
     }
 
-    /** @param causes all that one edit makes, the one that is told first */
+    /** @param causes all the root causes that come from one edit, starting with the one that this finding is about */
     Finding withOriginAndEchoes(List<RootCause> causes, CauseIndex causeIndex) {
         return new Finding(
                 before,
@@ -138,21 +140,21 @@ public record Finding(
     }
 
     /**
-     * What a reviewer should read first, the most harmful first: one finding for each edit, the models that those do not account for,
-     * and what they come to downstream.
+     * The report's findings, the most severe first: one for each edit, one for each changed model that no edit accounts
+     * for, and the worst results downstream.
      *
-     * @param most how many edits and models to tell. One more line names the rest
+     * @param most how many edits and models get a finding. One more line names the rest
      */
     public static List<Finding> top(Report report, int most) {
         return new FindingRanking(report).top(most);
     }
 
-    /** What stands under the finding, a sentence each: what lies behind it, its first edits, and its echoes. */
+    /** The lines below the finding: the macro or config behind it, its first edits, and where it shows downstream. */
     public List<String> supportingLines() {
         return supportingLines(Function.identity(), Edits::place);
     }
 
-    /** @param text writes a phrase in the format at hand, and {@code place} an edit's file and line */
+    /** @param text escapes a phrase for the output format. {@code place} does the same for an edit's file and line */
     List<String> supportingLines(Function<String, String> text, Function<CodeEdit, String> place) {
         List<List<CodeEdit>> lines = Edits.byLine(edits);
         int more = Math.max(0, lines.size() - MAX_EDITS) + editsLeftOut;

@@ -28,8 +28,9 @@ final class FindingRanking {
     private static final int MAX_NAMED = 5;
 
     /**
-     * @param cause absent for a model that has no change of its own
-     * @param downstream whether it only follows from a fault nearer to the edit, which comes first however little it weighs
+     * @param cause absent for a model that has no edit of its own
+     * @param downstream whether the model is only downstream of a change. Such a finding comes after all others,
+     *     whatever its weight
      */
     private record Candidate(
             Finding finding, String uniqueId, @Nullable RootCause cause, boolean downstream) {}
@@ -71,7 +72,7 @@ final class FindingRanking {
         List<Finding> distinct = oneForEachEdit(all).stream()
                 .filter(finding -> seenTopics.add(finding.topic()))
                 .toList();
-        // A line that names one more would take as much room as its finding.
+        // If just one finding is left over, it is shown, since a line that names it would be no shorter.
         int shown = distinct.size() - 1 <= most ? distinct.size() : most;
         List<Finding> findings = new ArrayList<>(distinct.subList(0, shown));
         for (Finding finding : downstreamFindings(all)) {
@@ -89,7 +90,7 @@ final class FindingRanking {
         return List.copyOf(findings);
     }
 
-    /** A changed model that no measured root cause accounts for. */
+    /** A finding for a changed model that no measured root cause accounts for. */
     private Optional<Candidate> unaccounted(ModelReport model, boolean besideCauses) {
         List<RootCause> behind = causeIndex.of(model);
         boolean accounted = !behind.isEmpty()
@@ -102,7 +103,8 @@ final class FindingRanking {
             return Optional.empty();
         }
         String id = model.subject().uniqueId();
-        // Beside measured causes, a model that has to speak for a cause with no diff of its own counts as one.
+        // A cause that was neither measured nor diffed has no finding. Where other causes have one, a model below it is
+        // ranked as a cause in its place.
         boolean downstream = !model.subject().cause().changesNodeItself()
                 && !(besideCauses && behind.stream().anyMatch(this::hasNoDiff));
         Optional<RootCause> own =
@@ -122,7 +124,10 @@ final class FindingRanking {
                 && causeIndex.reachedBy(cause).size() == cause.echoes().size();
     }
 
-    /** The models that one macro or var changes are told by the first of them. One that only combines edits already told joins the first of those. */
+    /**
+     * Merges the models that one macro or var changes into the finding of the first. A model whose edits all have
+     * findings already is merged into the finding of its first edit.
+     */
     private List<Finding> oneForEachEdit(List<Candidate> inOrder) {
         Map<String, List<Candidate>> byEdit = new HashMap<>();
         List<List<Candidate>> groups = new ArrayList<>();
@@ -148,7 +153,10 @@ final class FindingRanking {
                 .toList();
     }
 
-    /** What the edits come to downstream, once for each set of edits. None stands above the edit that is behind it. */
+    /**
+     * Findings for the worst results downstream, at most one for each set of edits. None outweighs the finding of the
+     * edit that causes it.
+     */
     private List<Finding> downstreamFindings(List<Candidate> candidate) {
         Map<String, Finding> byNode = new HashMap<>();
         candidate.forEach(each -> byNode.putIfAbsent(each.uniqueId(), each.finding()));
@@ -183,7 +191,10 @@ final class FindingRanking {
         return downstreamFindings;
     }
 
-    /** Such as rows that a join loses because a value changed upstream, which the finding on that value does not tell. */
+    /**
+     * A finding for a model whose kind of change is worse than its causes'. For example, an edit changes a value
+     * upstream, and a join on it loses rows here.
+     */
     private Optional<Finding> worseThanItsCauses(ModelReport model, List<RootCause> behind) {
         double worst = behind.stream()
                 .flatMap(cause -> Stream.ofNullable(cause.effect()))
@@ -197,7 +208,10 @@ final class FindingRanking {
                 .filter(finding -> worst < nextWeightClass && finding.weight() >= nextWeightClass);
     }
 
-    /** Left out where it only repeats the total of an edited model, unless an exposure shows it. */
+    /**
+     * A finding for the model's total that moves most. It is left out if an edited model's total moves by the same
+     * amount, unless this model feeds an exposure.
+     */
     private Optional<Finding> total(ModelReport model, List<RootCause> behind) {
         Set<String> repeats = behind.stream()
                 .filter(causeIndex::isWholeDiff)
@@ -215,7 +229,7 @@ final class FindingRanking {
                     return new Finding(
                             Notice.quote(subject) + " ",
                             TotalWords.change(total.movement()),
-                            FindingWriter.details(total) + "." + feeds(fed),
+                            TotalWords.details(total) + "." + feeds(fed),
                             subject,
                             subject,
                             FindingWriter.VALUES_OR_NEW_ROWS);

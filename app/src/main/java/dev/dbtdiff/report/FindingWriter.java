@@ -17,7 +17,6 @@ import dev.dbtdiff.report.words.PatternWords;
 import dev.dbtdiff.report.words.Phrases;
 import dev.dbtdiff.report.words.TotalWords;
 import dev.dbtdiff.report.words.ValueWords;
-import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -29,9 +28,15 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Words one diff: a newly repeated key, then lost rows, then changed values and new rows, and last the columns. */
+/**
+ * Writes the finding for one diff. It leads with the most serious change: a newly repeated key, then lost rows, then
+ * changed values or new rows, and last a change to the schema.
+ */
 final class FindingWriter {
-    /** A weight is one of these, plus the share of the rows concerned. They lie further apart than that can bridge. */
+    /**
+     * A finding's weight is one of these constants, plus the share of rows affected. The share is at most 1, so the
+     * kind of change always ranks first.
+     */
     private static final int REPEATED_KEY = 8;
 
     static final int LOST_ROWS = 6;
@@ -42,12 +47,13 @@ final class FindingWriter {
     private static final int COLUMNS_NAMED = 3;
 
     /**
-     * What is known beside the diff.
+     * What is known about the table besides its diff.
      *
      * @param reach what the PR's SQL can change, where that was traced
-     * @param mayHoldDrift whether the diff is against production, so that what lies outside the reach is not the PR's doing
-     * @param totals of this very diff, the one that moves most first
-     * @param severity of a changed column, by its name
+     * @param mayHoldDrift whether the diff is against production, so that what lies outside the reach is not the PR's
+     *     doing
+     * @param totals the totals that were measured for this same diff, the one that moves most first
+     * @param severity gives a changed column's {@link Severity} from its name
      */
     record Context(
             @Nullable SqlReach reach, boolean mayHoldDrift, List<Total> totals, ToDoubleFunction<String> severity) {
@@ -71,7 +77,7 @@ final class FindingWriter {
     private final TableDiff diff;
     private final Context context;
 
-    /** The changed columns that the PR can be behind, the most harmful first. */
+    /** The changed columns that the PR's SQL can have changed, the most severe first. */
     private final List<ColumnDiff> columns;
 
     FindingWriter(String name, TableDiff diff, Context context) {
@@ -142,7 +148,7 @@ final class FindingWriter {
                 || reach.columns().stream().anyMatch(column::equalsIgnoreCase);
     }
 
-    /** A factor tells how far a column moves even where it has no total. */
+    /** A pattern such as "100× larger" adds to a column's severity, so that a column with no total is ranked too. */
     private double severity(ColumnDiff column) {
         return context.severity().applyAsDouble(column.name())
                 + column.patterns().stream()
@@ -154,7 +160,10 @@ final class FindingWriter {
                         .sum();
     }
 
-    /** Only the columns differ, or only the numbers that the rows were given. Empty if all that differs is drift. */
+    /**
+     * The finding for a diff in which only the schema changed, or only a generated key was renumbered. Empty if all the
+     * differences are drift.
+     */
     private Optional<Finding> withoutRowChanges() {
         Rekeyed rekeyed = declared.rekeyed();
         List<String> lines = diff.schema().changed() ? DiffWords.schemaLines(diff.schema()) : List.of();
@@ -213,7 +222,10 @@ final class FindingWriter {
                 .orElse(new Clause(null, "", loses + andGains, "", weight)));
     }
 
-    /** With no key, a changed row counts as one lost and one gained, and only the SQL can tell in which columns. */
+    /**
+     * Without a key, a changed row counts as one lost and one gained, so the changed columns are known only from the
+     * SQL's lineage.
+     */
     private Clause withNoKey(long rows) {
         SqlReach reach = context.reach();
         List<String> reached = reach == null || reach.rows() ? List.of() : reach.columns();
@@ -228,7 +240,10 @@ final class FindingWriter {
                 VALUES_OR_NEW_ROWS + share(rows));
     }
 
-    /** A pattern speaks for its column only if it accounts for every changed row, since the other rows may move much further. */
+    /**
+     * Says that a column "is 100× larger" only if that pattern covers every changed row, since the other rows may have
+     * moved much further.
+     */
     private Clause values(ColumnDiff column) {
         double weight = VALUES_OR_NEW_ROWS + share(column.changed());
         Clause changes = new Clause(column.name(), "", "changes", inRows(column.changed()), weight);
@@ -256,7 +271,7 @@ final class FindingWriter {
         return column.patterns().stream().limit(1).anyMatch(pattern -> pattern.kind() == ChangePattern.Kind.REMAPPED);
     }
 
-    /** The total of the column that leads, or else the one that moves most. */
+    /** A sentence on the total of the first clause's column, or else on the total that moves most. */
     private Optional<String> total(Clause lead) {
         List<Total> moving = context.totals().stream().filter(Total::moves).toList();
         return moving.stream()
@@ -264,26 +279,13 @@ final class FindingWriter {
                 .findFirst()
                 .or(() -> moving.stream().findFirst())
                 .map(total -> "In total, " + Notice.quote(total.name()) + " " + TotalWords.change(total.movement())
-                        + details(total) + ".");
+                        + TotalWords.details(total) + ".");
     }
 
-    /** What follows "falls 5.4%": the amounts, where they may be shown, and the periods. */
-    static String details(Total total) {
-        Total.Movement movement = total.movement();
-        BigDecimal before = movement.before();
-        BigDecimal after = movement.after();
-        String difference = before == null || after == null || !movement.moves()
-                ? ""
-                : "by " + ValueWords.number(after.subtract(before).abs().toPlainString(), "0") + ": ";
-        return TotalWords.values(movement)
-                        .map(values -> " (" + difference + values + ")")
-                        .orElse("")
-                + TotalWords.when(total)
-                        .map(periods -> (movement.moves() ? ", " : ", but moves ") + periods)
-                        .orElse("");
-    }
-
-    /** The changed columns that have no sentence, and those that are gone, which break their readers. */
+    /**
+     * Names the changed columns that got no sentence of their own, and the removed columns, which break whatever reads
+     * them.
+     */
     private List<String> otherColumns() {
         List<String> rest =
                 columns.stream().skip(COLUMNS_DESCRIBED).map(ColumnDiff::name).toList();

@@ -54,7 +54,8 @@ final class Json {
         try (JsonGenerator out = factory.createGenerator(indented, text)) {
             write(out, this);
         }
-        // The same string to a parser, and no command to GitHub's runner.
+        // GitHub's runner reads "##[" in a step's output as a command. The escape hides it there, and is the same
+        // string to a JSON parser.
         return text.toString().replace("##[", "##\\u005B") + "\n";
     }
 

@@ -14,7 +14,7 @@ import java.util.Map;
 import java.util.stream.Collectors;
 
 /**
- * A finding on the line of the PR that is behind it, in plain text.
+ * A finding as plain text, attached to the line of the PR that caused it.
  *
  * @param path from the repository's root
  * @param message may have several lines
@@ -29,7 +29,10 @@ public record LineAnnotation(String path, int line, String title, String message
 
     private record LocatedFinding(Finding finding, CodeEdit edit, boolean blocks) {}
 
-    /** The weightiest first, and one for each line, though a macro's line may be behind many findings. */
+    /**
+     * One annotation for each edited line, those that block first and then by weight. A macro's line may hold several
+     * findings.
+     */
     public static List<LineAnnotation> of(Gate gate) {
         CauseIndex causeIndex = new CauseIndex(gate.report());
         List<LocatedFinding> all = new ArrayList<>();

@@ -13,7 +13,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Writes text so that GitHub shows it as it is: no mention, link, emoji, formula or HTML comes alive. */
+/** Escapes text so that GitHub shows it literally, and makes no mention, link, emoji, formula or HTML of it. */
 public final class Markdown {
     private static final int MAX_CODE_CHARS = 400;
     private static final int MAX_TEXT_CHARS = 1500;

@@ -16,18 +16,18 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** What the comment folds away about each model. */
+/** The folded sections of the comment: each model's details, and the tables of diffs against production. */
 final class MarkdownDetails {
     private static final int DETAIL_ROWS = 20;
     private static final int MAX_SQL_CHARS = 6000;
 
-    /** What would hide text, or steer a terminal. */
+    /** Control and format characters, which could hide text or send commands to a terminal. */
     private static final Pattern UNPRINTABLE = Pattern.compile("[\\p{Cc}\\p{Cf}&&[^\\t\\r\\n]]");
 
     /**
-     * One model's fold.
+     * One model's folded section.
      *
-     * @param sql a query for its rows under a line that says which, or empty
+     * @param sql a titled code block with the query for its rows, or empty
      */
     record Section(String name, String contents, List<String> parts, String sql) {
         String withSql() {
@@ -123,7 +123,9 @@ final class MarkdownDetails {
         return (shown < all ? Words.number(shown) + " of " : "") + Words.count(all, noun);
     }
 
-    /** An unaffected model has no fold of its own, so its row says what there is to say. */
+    /**
+     * The Notes cell of a model's row. An unaffected model has no section of its own, so its config changes go here.
+     */
     private static String note(ModelReport model) {
         if (!CauseIndex.isUnaffected(model)) {
             return ModelWords.driftSentence(model).isPresent() ? "effect and drift" : "";

@@ -20,7 +20,8 @@ public final class MarkdownReport {
     private static final int DROP_NOTE_BYTES = 200;
 
     /**
-     * Where the report will stand. The notes and hints are the caller's own Markdown, and go in as they are.
+     * What the caller adds to the report, and how large it may be. The note and the hints are Markdown, and are not
+     * escaped.
      *
      * @param productionNote which production manifest was used, to follow "against"
      * @param approveHint what to do about differences that are intended
@@ -155,7 +156,10 @@ public final class MarkdownReport {
                 : "";
     }
 
-    /** Of every compared model whose row in the table does not show that already. */
+    /**
+     * Adds the folded table of diffs against production, for the models whose row in the main table does not already
+     * show that diff.
+     */
     private void offerPlainDiffs(List<ModelReport> listed) {
         boolean preview = report.notices().stream().anyMatch(notice -> notice.is(NoticeCode.PREVIEW));
         List<ModelReport> models = Stream.concat(
@@ -172,7 +176,7 @@ public final class MarkdownReport {
                         : MarkdownDetails.againstProduction(models, shown));
     }
 
-    /** Returns the lines that are left to be folded. */
+    /** Adds the first lines to the comment, and returns the others, which go in a folded section. */
     private Stream<String> offerLines(Place place, List<String> lines, int most) {
         int shown = budget.offerSome(
                 place, Math.min(most, lines.size()), count -> String.join("\n", lines.subList(0, count)));

@@ -18,7 +18,7 @@ final class Mermaid {
 
     private Mermaid() {}
 
-    /** Empty when there is no edge to show, or too much to take in. */
+    /** Empty when there is no edge to show, or too many nodes to read. */
     static Optional<String> of(Report report) {
         Impact impact = report.impact();
         if (impact.edges().isEmpty() || impact.nodes().size() > MAX_NODES) {

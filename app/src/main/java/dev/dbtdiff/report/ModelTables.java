@@ -42,12 +42,15 @@ final class ModelTables {
                 .toList();
     }
 
-    /** Whether the PR's effect on any of them is known to be a change. Otherwise the diffs against production are all that there is to show. */
+    /**
+     * Whether the PR was measured to change any of these models. If not, only their diffs against production can be
+     * shown.
+     */
     static boolean haveEffects(List<ModelReport> models) {
         return models.stream().anyMatch(model -> model.effectDiff().isPresent());
     }
 
-    /** Each model's effect, with its diff against production in its place where there is none to show. */
+    /** The main table. A model with no measured effect shows its diff against production instead. */
     static Table of(List<ModelReport> models, CauseIndex causeIndex, Function<ModelReport, String> mark) {
         if (!haveEffects(models)) {
             return againstProduction(models, mark, "Why", model -> CauseWords.why(model, causeIndex));

@@ -13,7 +13,7 @@ import java.util.Map;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 
-/** Which of the models' notices a reader must see without unfolding anything. */
+/** Picks the models' notices that are shown in the summary, and not only in a model's folded details. */
 public final class ProminentNotices {
     private static final Notice NO_HISTORY = Notice.info(
             NoticeCode.NO_HISTORY,
@@ -36,7 +36,10 @@ public final class ProminentNotices {
         this.noCompiledSql = report.notices().stream().anyMatch(notice -> notice.is(NoticeCode.NO_COMPILED_SQL));
     }
 
-    /** A model's notices, without the threshold where it is drift that lets the model pass. */
+    /**
+     * A model's notices. One that only drifted loses the notice that it is within its threshold, since that is not why
+     * it passes.
+     */
     public static List<Notice> of(ModelReport model) {
         return model.notices().stream()
                 .filter(notice -> model.attribution() != Attribution.DRIFT || !notice.is(NoticeCode.WITHIN_THRESHOLD))
@@ -53,18 +56,21 @@ public final class ProminentNotices {
                 || isAboutAttribution(notice);
     }
 
-    /** Where the run's own notice says that nothing can be attributed, no model needs to say so again. */
+    /**
+     * Whether a notice is about telling the PR's effect from drift. A model's "not attributed" does not count when the
+     * run's own notice says that of all models.
+     */
     boolean isAboutAttribution(Notice notice) {
         return notice.is(NoticeCode.FOLLOWS_CLOCK, NoticeCode.HIDDEN_BY_DRIFT)
                 || (notice.is(NoticeCode.NOT_ATTRIBUTED) && !noCompiledSql);
     }
 
-    /** The weightiest first. */
+    /** The prominent notices, the highest level first. */
     List<Shared> all() {
         return shared(this::isProminent);
     }
 
-    /** Only those on whose difference it is. */
+    /** Only the notices about telling the PR's effect from drift. */
     public List<Shared> aboutAttribution() {
         return shared(this::isAboutAttribution);
     }

@@ -22,14 +22,16 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How much a change matters beyond its own rows, on the scale of a finding's weight. Reaching an exposure outweighs all else. Then comes how far a
- * total moves, and then how many models change with it.
+ * Scores how much a change matters downstream. The score is added to a finding's weight. Reaching an exposure counts
+ * most, then how far a total moves, and then how many models change with it.
  */
 final class Severity {
     private static final double EXPOSURE = 40;
     private static final double MAX_FOR_TOTAL = 20;
 
-    /** The percentage that counts as half of the largest move. */
+    /**
+     * A total that moves by this percentage scores half of {@code MAX_FOR_TOTAL}. Larger moves approach the maximum.
+     */
     private static final double HALFWAY_PERCENT = 25;
 
     private static final double MAX_FOR_READERS = 3;
@@ -56,12 +58,15 @@ final class Severity {
         return MAX_FOR_TOTAL - MAX_FOR_TOTAL * HALFWAY_PERCENT / (percent + HALFWAY_PERCENT);
     }
 
-    /** The one that moves most first. */
+    /** A model's totals, the one that moves most first. */
     static List<Total> totals(ModelReport model) {
         return model.effect() == null ? List.of() : model.effect().totals();
     }
 
-    /** The exposures that read a node, directly or through models that were not compared. One that was compared speaks for itself. */
+    /**
+     * The exposures that read a node, directly or through models that were not compared. The search stops at a compared
+     * model, whose own diff shows whether the change gets through.
+     */
     List<Impact.Exposure> fedBy(String uniqueId) {
         return fed.computeIfAbsent(uniqueId, start -> {
             Set<String> seen = new LinkedHashSet<>();
@@ -95,7 +100,7 @@ final class Severity {
         return largest(named(model, column));
     }
 
-    /** By where an edited column flows. */
+    /** Scores an edited column by the exposures and totals that it flows into. */
     double ofColumn(RootCause cause, String column) {
         List<ColumnRef> reached = Stream.concat(
                         Stream.of(new ColumnRef(cause.uniqueId(), cause.name(), column)),
@@ -118,7 +123,7 @@ final class Severity {
         return diff == null || !Diffs.onlyAddsColumns(diff);
     }
 
-    /** Whether a cause can be behind a total's move. It is not where lineage leads that column to other edits alone. */
+    /** Whether a cause may be why a total moves. It is not if lineage traces the total's column only to other edits. */
     private static boolean moves(RootCause cause, ModelReport model, Total total) {
         TableDiff effect = cause.effect();
         return effect == null

@@ -102,7 +102,10 @@ public final class TextReport {
         return notice.verdict() != Verdict.PASS;
     }
 
-    /** @param alone whether it is the only model. Otherwise what blocks is left to the summary, which says it once for all */
+    /**
+     * @param alone whether it is the only model. If not, its blocking notices are left to the summary, which merges
+     *     equal ones
+     */
     private void details(ModelReport model, boolean alone) {
         TableDiff diff = model.shownDiff();
         List<Notice> notices = ProminentNotices.of(model).stream()
@@ -135,7 +138,9 @@ public final class TextReport {
                 diff == null || CauseIndex.ciTableLacksChange(model) ? List.of() : DiffTables.details(diff));
     }
 
-    /** An effect that is its model's whole diff has been shown with the model. */
+    /**
+     * Prints a root cause's own effect, unless that is its model's whole diff, which has been printed with the model.
+     */
     private void effect(RootCause cause) {
         TableDiff effect = cause.effect();
         if (effect != null && !causeIndex.isWholeDiff(cause)) {

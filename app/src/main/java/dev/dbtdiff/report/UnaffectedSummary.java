@@ -13,7 +13,10 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 
-/** What the findings and the list of models leave unsaid, a sentence each. */
+/**
+ * The sentences that follow the findings: how many models are not affected, which have drifted, and which edits show in
+ * no diffed model.
+ */
 public final class UnaffectedSummary {
     private static final int MAX_NAMED_DRIFT = 3;
 
@@ -50,7 +53,7 @@ public final class UnaffectedSummary {
         return sentences;
     }
 
-    /** Where no model is affected, the headline says so, and only the drift is left to tell. */
+    /** When the PR changes no model at all, the headline says so, and this mentions only the drift. */
     private static Optional<String> unaffected(Report report) {
         List<ModelReport> unaffected =
                 report.models().stream().filter(CauseIndex::isUnaffected).toList();
@@ -69,7 +72,7 @@ public final class UnaffectedSummary {
                 + (drifted.isEmpty() ? "" : "; " + drift(drifted, "")) + ".");
     }
 
-    /** @param noun what a count is of, or empty for "of them" */
+    /** @param noun what is counted, such as "model". Empty gives "3 of them" */
     private static String drift(List<ModelReport> drifted, String noun) {
         boolean otherCauses = drifted.stream()
                 .flatMap(model -> model.notices().stream())

@@ -1,5 +1,7 @@
 /**
- * Renders a report as the comment, the terminal's text and JSON, and words its findings. It may use {@code core} and
- * {@code verdict}, and does no I/O.
+ * Chooses and orders a report's findings, and renders the report as the pull request's comment, as text for a terminal
+ * and as JSON. It does no I/O.
+ *
+ * <p>A change "echoes" in a model downstream that differs only because it reads the changed data.
  */
 package dev.dbtdiff.report;

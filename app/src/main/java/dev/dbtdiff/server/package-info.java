@@ -1,2 +1,5 @@
-/** The GitHub App, and the only user of Spring. This package starts and wires it; those below it each have one job. It may use every package but {@code action}, {@code doctor} and {@code cli}. */
+/**
+ * The GitHub App, and the only user of Spring. This package starts it and wires its parts, which are in the packages
+ * below.
+ */
 package dev.dbtdiff.server;

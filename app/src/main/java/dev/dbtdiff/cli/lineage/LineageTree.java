@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 public final class LineageTree {
     private static final int MAX_DEPTH = 100;
 
-    /** @param column what to go on from, if anything */
+    /** @param column the column whose branches come below this one; null for a leaf */
     private record Branch(String label, @Nullable InputColumn column) {}
 
     private final ProjectLineage lineage;
@@ -119,7 +119,7 @@ public final class LineageTree {
         return graph.node(column.relation()).map(Node::name).orElse(column.relation()) + "." + column.column();
     }
 
-    /** Why the trail ends here, if it does. */
+    /** A label that says why a column has no further inputs, such as " (source)". Empty if it has some. */
     private String note(InputColumn column) {
         Optional<Node> node = graph.node(column.relation());
         if (node.isEmpty()) {

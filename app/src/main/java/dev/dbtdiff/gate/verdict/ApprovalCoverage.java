@@ -19,8 +19,9 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Which of a report's findings a decision on another report covers. Both are fingerprinted here and now, so a release
- * can change what goes into a fingerprint without lapsing what was decided under an earlier one.
+ * Works out which findings of a new report are covered by an approval or override of an earlier report. Both reports
+ * are fingerprinted with the current code, so a release can change what goes into a fingerprint without cancelling
+ * stored approvals.
  */
 public final class ApprovalCoverage {
     private static final Set<ChangePattern.Kind> SIZED = Set.of(ChangePattern.Kind.SCALED, ChangePattern.Kind.SHIFTED);
@@ -68,8 +69,9 @@ public final class ApprovalCoverage {
     }
 
     /**
-     * A report from before inputs and effects is held to what it did have: the same code, and the same counts, against production or in the effect, or the same
-     * kinds of change at its root causes. Doubts about CI's build were worked out differently then, and the build is the same.
+     * Compares a model with its entry in a stored report of a release that had no input digests. They match if the code
+     * and the blocking notices are the same, and so are either the counts or the kinds of change at the root causes.
+     * Notices about CI's build are ignored: that release worked them out differently, and the build is the same.
      */
     private static boolean hasSameFindings(ModelReport shown, Report decidedOn, ModelReport model, Report now) {
         Predicate<Notice> stable = notice -> !notice.is(
@@ -103,7 +105,10 @@ public final class ApprovalCoverage {
                 .collect(Collectors.toSet());
     }
 
-    /** Only models' findings stay cleared, because only their fingerprints take in the inputs. */
+    /**
+     * The fingerprints that stay cleared at a later commit. The run's own notices never do, because only a model's
+     * fingerprint includes its inputs.
+     */
     public static Set<String> afterAPush(Decision.Kind kind, Report decidedOn, Report now) {
         Set<String> covered = Gate.of(decidedOn).coverable(kind);
         Map<String, ModelReport> shown = decidedOn.models().stream()
@@ -121,8 +126,9 @@ public final class ApprovalCoverage {
     }
 
     /**
-     * A push can turn "10 times larger" into "100 times" through a {@code var} from outside the repository, which leaves the inputs and the counts
-     * alone. A factor or a shift is a measurement, so a different one means different data. None at all means nothing.
+     * Whether a column is scaled or shifted by another amount than the one that was approved. A {@code var} from
+     * outside the repository can turn "10× larger" into "100× larger" with the same inputs and counts. A column with no
+     * such pattern in one of the diffs does not count.
      */
     private static boolean factorOrShiftChanged(@Nullable TableDiff before, @Nullable TableDiff now) {
         if (before == null || now == null) {
@@ -136,7 +142,7 @@ public final class ApprovalCoverage {
 
     private static Map<String, Set<String>> sizes(TableDiff diff) {
         Map<String, Set<String>> sizes = new HashMap<>();
-        // What was measured on a key that was found is comparable only with what was measured on the same one.
+        // Patterns from a key that the engine found are comparable only with patterns from that same key.
         Rekeyed rekeyed = diff.rekeyed();
         if (rekeyed != null) {
             sizes(rekeyed.diff())

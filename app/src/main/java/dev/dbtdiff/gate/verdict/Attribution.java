@@ -1,6 +1,6 @@
 package dev.dbtdiff.gate.verdict;
 
-/** Whose difference it is. */
+/** What caused a model's differences. */
 public enum Attribution {
     /** The PR's change to this very model has an effect. */
     OWN,

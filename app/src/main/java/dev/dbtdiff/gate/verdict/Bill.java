@@ -7,11 +7,11 @@ import java.util.Optional;
 /**
  * The bytes that a warehouse billed for a run.
  *
- * @param items the dearest first
+ * @param items the most expensive first
  */
 public record Bill(long bytes, List<Item> items) {
 
-    /** One node's diff and its replays. */
+    /** The bytes billed for one node's diffs and evaluations. */
     public record Item(String uniqueId, String name, long bytes) {}
 
     public Bill {

@@ -4,11 +4,12 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Whom a model's differences are put down to, and what follows from that.
+ * What a model's differences are attributed to, and whether they block.
  *
  * @param rootCauses the unique ids of the root causes that reach it, its own among them
  * @param blocks whether the differences need review
- * @param causeDigest stands for the effect, whatever the sources hold; absent unless it was measured
+ * @param causeDigest identifies the effect in a way that does not depend on the source data; absent unless the effect
+ *     was measured
  */
 public record Blame(
         Attribution attribution,

@@ -5,7 +5,8 @@ import java.util.List;
 /**
  * Why a column changed.
  *
- * @param from the edited columns at the top of the chain; empty for an echo of rows that were added or removed upstream
+ * @param from the edited columns upstream that it comes from; empty if it changes because rows were added or removed
+ *     upstream
  */
 public record ColumnRole(String column, Role role, List<ColumnRef> from) {
     public enum Role {

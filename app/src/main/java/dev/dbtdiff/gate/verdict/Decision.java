@@ -5,7 +5,7 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A person's acceptance of findings.
+ * An approval or an override, by which a person accepts findings.
  *
  * @param fingerprints the findings that they had been shown
  */

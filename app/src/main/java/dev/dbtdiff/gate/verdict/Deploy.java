@@ -6,12 +6,13 @@ import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What production's next ordinary run does with a table that keeps its rows, once the pull request is merged. A part is absent where it was not
- * measured or does not apply.
+ * What production's next ordinary run does with a table that keeps its rows, once the pull request is merged. A part is
+ * absent where it was not measured or does not apply.
  *
  * @param fullRefresh whether only a full refresh brings the table in line with the new code
  * @param refreshForbidden whether the model has {@code full_refresh: false}
- * @param lostRows those that the table holds and its sources no longer give, with or without the pull request
+ * @param lostRows the rows that a full refresh would lose because the sources no longer have them, with or without the
+ *     pull request
  * @param notMeasured why the next run's own rows are not known
  */
 public record Deploy(
@@ -31,11 +32,11 @@ public record Deploy(
     public record NotMeasured(String reason, String why) {}
 
     /**
-     * The rows of the effect that the next run does not put right.
+     * The rows that the pull request changes, but that the next ordinary run does not update.
      *
      * @param outdated how many of them keep their old values; the others wrongly stay, or are missing
-     * @param exact false if it is only the most that there can be
-     * @param from the first day that they span, or its month where values are hidden
+     * @param exact false if {@code rows} is only an upper bound
+     * @param from the first day that they span, or its month where values are hidden. {@code to} is the last
      */
     public record StaleRows(
             long rows,
@@ -45,7 +46,7 @@ public record Deploy(
             @Nullable String to) {
         public static final StaleRows NONE = new StaleRows(0, 0, true, null, null);
 
-        /** A day would be the value of a cell. */
+        /** Cuts the dates to months, since an exact day would reveal a cell's value. */
         public StaleRows withoutValues() {
             UnaryOperator<@Nullable String> month = day -> day == null ? null : day.substring(0, "yyyy-mm".length());
             return new StaleRows(rows, outdated, exact, month.apply(from), month.apply(to));
@@ -88,7 +89,7 @@ public record Deploy(
     }
 
     /**
-     * The current rows of a snapshot that its next run ends only because of the pull request.
+     * The current rows of a snapshot that its next run would close only because of the pull request.
      *
      * @param reopened those that get a new version
      * @param closed those that are taken for deleted

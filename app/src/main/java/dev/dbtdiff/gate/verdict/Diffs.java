@@ -12,7 +12,7 @@ import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Reads and combines table diffs. */
+/** Questions about a table diff. */
 public final class Diffs {
     private Diffs() {}
 
@@ -45,7 +45,10 @@ public final class Diffs {
                 && diff.schema().retyped().isEmpty();
     }
 
-    /** Whether it has no key and as many rows as before, so that its lost and gained rows are likely the same ones, changed. */
+    /**
+     * Whether a diff has no key and loses as many rows as it gains, so that those are likely the same rows with changed
+     * values.
+     */
     public static boolean onlyReplacesRows(TableDiff diff) {
         return diff.key().isEmpty()
                 && diff.rows().removed() > 0
@@ -68,7 +71,10 @@ public final class Diffs {
                 diff.changedColumns().stream().collect(Collectors.toMap(ColumnDiff::name, ColumnDiff::changed)));
     }
 
-    /** What kinds of thing a diff found. How many rows it found them in moves with the sources. */
+    /**
+     * A digest of the kinds of change in a diff, such as which columns changed and whether rows were lost. The counts
+     * are left out, since they move with the source data.
+     */
     public static String shape(TableDiff diff) {
         RowCounts rows = diff.rows();
         SchemaDiff schema = diff.schema();

@@ -7,10 +7,10 @@ import org.jspecify.annotations.Nullable;
 /**
  * What the pull request does to a model: the base's code against the PR's, on the same inputs.
  *
- * <p>A renamed model has one entry, under its new name, whose diffs are against its old table. It is marked by a notice with the code {@link
- * NoticeCode#RENAMED}, which asks for review even where the effect is none.
+ * <p>A renamed model has one entry, under its new name, whose diffs are against its old table. It is marked by a notice
+ * with the code {@link NoticeCode#RENAMED}, which asks for review even where the effect is none.
  *
- * @param diff under the model's settings; absent where no query was needed, or none could tell
+ * @param diff with the model's settings applied; absent where no query was needed, or the effect could not be measured
  * @param reason why it is unproven, as a code that the manual lists
  * @param why the same as sentences, with the remedy
  * @param totals the one that moves most first; some may not move. Empty unless it is changed

@@ -19,9 +19,9 @@ import org.jspecify.annotations.Nullable;
  * @param diff present when both sides were compared
  * @param profile present for a new model that could be read
  * @param withinThreshold whether the differences are few enough to pass
- * @param blame absent where there is no difference to account for, or nothing was attributed
- * @param effect absent in a plan, for two tables that were named by hand, and in the reports of releases that had none
- * @param lineage absent unless it was compared with its own earlier self
+ * @param blame absent where there is no difference to explain, or no attribution was tried
+ * @param effect absent in a plan, for {@code compare}, and in stored reports of releases that measured no effects
+ * @param lineage absent unless it was compared with production's version of the same model
  * @param deploy present for a table that keeps its rows, if a change reaches it
  */
 public record ModelReport(
@@ -146,14 +146,16 @@ public record ModelReport(
         return Verdict.worst(Stream.concat(Stream.of(own), notices.stream().map(Notice::verdict)));
     }
 
-    /** The weightiest notice's message. */
+    /** The message of the notice with the highest level. */
     public @Nullable String message() {
         return notices.isEmpty() ? null : notices.get(0).message();
     }
 
     /**
-     * An approval holds while this is unchanged. It stands for the model's inputs and all upstream of them, the notices that block, and the kind of
-     * change that its effect is. Where the effect was not measured, the counts against production take its place. Values, wording and explanations have no part in it.
+     * Identifies this finding: an approval holds while the fingerprint is unchanged. It covers the inputs of the model
+     * and its ancestors, the notices that block, and the kinds of change in the effect. Where the effect was not
+     * measured, the counts against production are used instead. Cell values, wording and explanations are not part of
+     * it.
      */
     public String fingerprint() {
         String found = effectDiff().isPresent() && blame != null
@@ -175,7 +177,7 @@ public record ModelReport(
                 .toArray());
     }
 
-    /** The status with the counts of one of the model's diffs. */
+    /** A digest of the status and of the counts in one of the model's diffs. */
     String findings(@Nullable TableDiff diff) {
         List<String> found = new ArrayList<>();
         if (diff != null) {

@@ -11,13 +11,15 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Something to say beside the numbers. In the message, names stand between backticks; renderers keep it all as text.
+ * A message about a run or a model, which may block. Names in the message stand between backticks, and renderers escape
+ * all of it.
  *
  * @param code the key of a {@link NoticeCode}; text, so that a code which another release stored still loads
  * @param message names the cause and the remedy, and holds no cell value
  * @param detail dbt's or the warehouse's own words, which may hold a cell value
  * @param facts only in the reports of earlier releases; see {@link NoticeFacts}
- * @param about a digest of what tells it from other notices of its code; absent in those reports
+ * @param about a digest of what distinguishes it from other notices with its code; absent in the reports of those
+ *     releases
  */
 public record Notice(
         Level level,
@@ -90,7 +92,8 @@ public record Notice(
     }
 
     /**
-     * Says what tells this finding from another of the same code, so that the message is free to change under an approval.
+     * States the names and numbers that distinguish this notice from others with the same code. An approval rests on
+     * these, so the message can be reworded without cancelling it.
      *
      * @param namesAndNumbers each a name, a whole number or a percentage
      */
@@ -113,7 +116,7 @@ public record Notice(
         };
     }
 
-    /** Stands for what was found, however it is worded. */
+    /** Identifies the notice for approvals, whatever its wording. */
     public String fingerprint() {
         return Digest.of(
                 level,
@@ -121,11 +124,17 @@ public record Notice(
                 about != null ? about : Digest.of(NoticeFacts.of(this).toArray()));
     }
 
-    /** Reads from a notice that an earlier release stored the names and numbers that tell it from another of the same code. */
+    /**
+     * Only for notices that an earlier release stored without {@code about}: extracts the names and numbers that
+     * distinguish one from others with its code.
+     */
     private static final class NoticeFacts {
         private static final Pattern NAME_OR_NUMBER = Pattern.compile("`[^`]*`|\\d+(?:[.,]\\d+)*%?");
 
-        /** The code says it all, or the rest is somebody else's words on why nothing was compared. */
+        /**
+         * Notices that are identified by their code alone. Their message adds nothing, or quotes another program's
+         * error.
+         */
         private static final NoticeCode[] NEED_NONE = {
             NoticeCode.BUILD_FAILED,
             NoticeCode.SKIPPED_BY_DBT,
@@ -166,7 +175,7 @@ public record Notice(
             NoticeCode.RETARGETED
         };
 
-        /** Quoted as part of a remedy by notices that were stored without their facts. */
+        /** Quoted words that belong to a message's advice, and so do not identify the notice. */
         private static final Set<String> REMEDIES = Set.of(
                 "`--full-refresh`",
                 "`--select`",

@@ -7,6 +7,7 @@ import java.util.List;
  *
  * @param command ready for a shell
  * @param alsoRebuilt the names of the other incremental models that it builds from scratch
- * @param notRebuilt the names of those downstream that it selects in vain, as they have {@code full_refresh: false}
+ * @param notRebuilt the names of the models downstream that the command selects but dbt will not rebuild, as they have
+ *     {@code full_refresh: false}
  */
 public record Refresh(String command, List<String> alsoRebuilt, List<String> notRebuilt) {}

@@ -8,7 +8,8 @@ import org.jspecify.annotations.Nullable;
  * A node whose own change alters data, or could not be shown not to.
  *
  * @param path its file, from its package's folder
- * @param effect what that change does by itself, free of drift and of upstream edits; absent if it was not isolated
+ * @param effect what that change does by itself, without drift or upstream edits; absent if it could not be measured
+ *     separately
  * @param echoes the unique ids of the diffed models downstream that differ
  * @param edits the expressions behind the effect, as far as they were found
  * @param flows where each edited column goes

@@ -1,6 +1,6 @@
 package dev.dbtdiff.gate.verdict;
 
-/** What became of a model. */
+/** A model's result. The order is the one in which reports list models of the same verdict. */
 public enum Status {
     ERROR,
     CHANGED,

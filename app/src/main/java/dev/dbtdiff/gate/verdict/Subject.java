@@ -10,8 +10,10 @@ import org.jspecify.annotations.Nullable;
  * @param productionRelation absent for a new model
  * @param prRelation absent for a deleted one
  * @param keySource where the key came from: meta, primary-key, constraint, test, unique_key, option or none
- * @param codeDigest changes whenever the model's code, or any code upstream of it, does
- * @param inputDigest changes whenever an input of the model, or of anything upstream of it, does; absent in the reports of releases that had none
+ * @param codeDigest changes whenever the model's code, or any code upstream of it, does. Approvals use it only to match
+ *     stored reports that have no {@code inputDigest}
+ * @param inputDigest changes whenever an input of the model, or of anything upstream of it, does; absent in the reports
+ *     of releases that had none
  */
 public record Subject(
         String uniqueId,

@@ -3,7 +3,7 @@ package dev.dbtdiff.gate.verdict;
 import java.util.Locale;
 import java.util.regex.Pattern;
 
-/** Numbers as they read in a sentence, whatever the machine's locale. */
+/** Formats numbers and short texts for messages, the same in every locale. */
 public final class Words {
     private static final Pattern TICKS = Pattern.compile("`+");
 
@@ -43,7 +43,7 @@ public final class Words {
         return String.format(Locale.ROOT, percent < 0.95 ? "%.1f%%" : "%.0f%%", percent);
     }
 
-    /** Somebody else's words, with a full stop if they lack one. */
+    /** Adds a full stop to a message from another program, if it lacks one. */
     public static String sentence(String text) {
         return text.endsWith(".") || text.endsWith("?") ? text : text + ".";
     }
@@ -60,7 +60,7 @@ public final class Words {
                 : text.substring(0, text.offsetByCodePoints(0, most)) + "…";
     }
 
-    /** Names come from manifests, and must not be able to steer the terminal. */
+    /** Replaces control characters by spaces, so that a name from a manifest cannot send commands to a terminal. */
     public static String printable(String text) {
         return text.replaceAll("\\p{Cc}", " ");
     }

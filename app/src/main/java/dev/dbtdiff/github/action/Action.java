@@ -15,7 +15,10 @@ import java.nio.file.Path;
 import java.util.Map;
 import java.util.function.Supplier;
 
-/** {@code --github}: does what the event that started the job calls for. */
+/**
+ * {@code --github}: diffs a pull request, applies a comment's command or passes a merge group, depending on the event
+ * that started the job.
+ */
 public final class Action {
 
     /** The part of a run that knows dbt and the warehouse. */

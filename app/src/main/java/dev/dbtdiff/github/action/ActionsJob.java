@@ -35,7 +35,10 @@ public final class ActionsJob {
         return pullRequest().map(PullRequest::head).or(() -> variable("GITHUB_SHA"));
     }
 
-    /** Whose artifacts the job builds. Absent where that is unclear, so that no other branch passes for production. */
+    /**
+     * Whether the job builds a pull request or production. Empty where that is unclear, so that another branch is never
+     * taken for production.
+     */
     public Optional<Uploader.Type> builds() {
         if (pullRequest().isPresent()) {
             return Optional.of(Uploader.Type.PR);
@@ -52,8 +55,9 @@ public final class ActionsJob {
     }
 
     /**
-     * As it stood when the run was triggered. Other events carry a pull request too, but {@code pull_request_target} for
-     * one checks out the default branch, whose build would pass for the pull request's.
+     * The pull request as it was when the run was triggered, only for the {@code pull_request} event. Others carry one
+     * too, but {@code pull_request_target}, for example, checks out the default branch, whose build would be taken for
+     * the pull request's.
      */
     public Optional<PullRequest> pullRequest() {
         return variable("GITHUB_EVENT_NAME")
@@ -71,7 +75,7 @@ public final class ActionsJob {
                         above -> above != null
                                 && workspace.map(above::startsWith).orElse(true),
                         Path::getParent)
-                // In a submodule it is a file.
+                // In a submodule .git is a file, so the search goes on to the outer repository.
                 .filter(above -> Files.isDirectory(above.resolve(".git")))
                 .findFirst()
                 .or(() -> workspace)

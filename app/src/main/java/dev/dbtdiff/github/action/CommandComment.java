@@ -27,7 +27,7 @@ record CommandComment(SlashCommand command, Comment comment) {
                 + (gate == ActionSettings.GateKind.JOB ? ", then re-run this job." : ".");
     }
 
-    /** Whether it tries to approve this commit, in whatever words. */
+    /** Whether it is an approval or override that names this commit, part of it, or none. It may still be refused. */
     boolean concerns(String commit) {
         return command.decides() && commit.startsWith(Objects.requireNonNullElse(command.commit(), ""));
     }

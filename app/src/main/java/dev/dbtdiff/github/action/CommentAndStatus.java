@@ -43,7 +43,7 @@ final class CommentAndStatus {
                         status.path("state").stringValue("").toUpperCase(Locale.ROOT))));
     }
 
-    /** @param createIfAbsent false to bring a comment up to date, but not to start one */
+    /** @param createIfAbsent false to update an existing comment only */
     void comment(String markdown, boolean createIfAbsent) {
         Retries.ofGitHub(() -> {
             // The run for a later push may have finished first.

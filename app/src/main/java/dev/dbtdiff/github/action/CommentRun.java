@@ -56,7 +56,10 @@ final class CommentRun {
         });
     }
 
-    /** Gives an answer where the status stays as it is and the commenter might not expect that. */
+    /**
+     * Turns the status green if the command allows that. Returns a reply for the commenter when the status is not green
+     * and stays as it is.
+     */
     private Optional<String> apply(CommandComment asked, CommandRules rules, CommentAndStatus commentAndStatus) {
         boolean override = asked.command().kind() == SlashCommand.Kind.OVERRIDE;
         CommitState state = commentAndStatus.status().orElse(CommitState.PENDING);

@@ -103,7 +103,8 @@ final class DiffRun {
             policy = base.policy();
             String directory = job.pathInRepository(differ.projectDir());
             PullFiles files = Retries.ofGitHub(() -> PullFiles.list(repository, pull, directory));
-            // A pull request that leaves dbt alone goes on, so that the one which mends the policy can be merged.
+            // A broken policy blocks only pull requests that touch dbt, so that the one which fixes the policy can be
+            // merged.
             if (base.problem() != null && Retries.ofGitHub(() -> files.mayTouchDbt(List.of()))) {
                 return new Outcome(Report.of(base.unusable(pull, "re-run this job")), policy, null);
             }

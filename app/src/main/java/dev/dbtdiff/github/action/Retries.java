@@ -9,7 +9,10 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.BiFunction;
 import java.util.function.Supplier;
 
-/** A job has no queue to come back from, so it waits out a short outage itself. */
+/**
+ * Retries a call a few times, with pauses. The service requeues failed work, but an Actions job has to wait out a short
+ * outage itself.
+ */
 final class Retries {
     private static final List<Duration> PAUSES =
             List.of(Duration.ofMillis(200), Duration.ofSeconds(1), Duration.ofSeconds(4));

@@ -1,2 +1,5 @@
-/** {@code run --github} and {@code upload}: dbt-diff as a step of a GitHub Actions job, which remembers nothing between runs. It uses {@code pull} for all that it shares with the service, and knows nothing of {@code server} or {@code store}. */
+/**
+ * {@code --github} and {@code upload}: dbt-diff as a step of a GitHub Actions job, which keeps no state between runs.
+ * What it shares with the service is in {@code github.pull}.
+ */
 package dev.dbtdiff.github.action;

@@ -18,7 +18,9 @@ public record Check(
         @Nullable Button button,
         List<Annotation> annotations) {
 
-    /** What GitHub takes in one request. A second could be lost, and could not be sent again without doubling some. */
+    /**
+     * GitHub's limit for one request. No second request is made, since retrying a lost one could duplicate annotations.
+     */
     private static final int MAX_ANNOTATIONS = 50;
 
     public Check {

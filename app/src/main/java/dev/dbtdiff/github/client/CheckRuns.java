@@ -10,7 +10,7 @@ import org.kohsuke.github.GHCheckRun;
 import org.kohsuke.github.GHCheckRunBuilder;
 import tools.jackson.databind.JsonNode;
 
-/** One App's check of one name on one commit. Like the sticky comment, it looks before it writes. */
+/** One App's check of one name on one commit. Each write first reads the latest check run, so it is safe to repeat. */
 public final class CheckRuns {
     private final Repository repository;
     private final long appId;
@@ -25,8 +25,9 @@ public final class CheckRuns {
     }
 
     /**
-     * A completed run is followed by a new one, and edited only for its words. GitHub does not reliably reopen a run or
-     * change its conclusion, and a button must go on standing for the findings that it was shown with.
+     * Creates or updates the check. A completed run is edited only to change its text, and any other change creates a
+     * new run. GitHub does not reliably reopen a run or change its conclusion, and an Approve button must stay tied to
+     * the findings that it was shown with.
      */
     public void put(Check check) {
         Optional<JsonNode> latest = latest();

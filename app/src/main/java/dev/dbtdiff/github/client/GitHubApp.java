@@ -46,7 +46,10 @@ public final class GitHubApp {
         });
     }
 
-    /** A person's comment can be made through the App too, so its id alone does not settle it. */
+    /**
+     * Whether this App wrote a comment. The App's id is not enough, since a person's comment can be posted through the
+     * App too.
+     */
     public boolean wrote(Comment comment) {
         return comment.byBot() && (comment.appId() == 0 ? comment.author().equals(login()) : comment.appId() == id);
     }

@@ -27,7 +27,7 @@ record LibraryConnector(Transport transport) implements GitHubConnector {
                                 ? BodyPublishers.ofByteArray(request.body().readAllBytes())
                                 : BodyPublishers.noBody());
         request.allHeaders().forEach((name, values) -> {
-            // The library asks for gzip, but it is the transport that reads a refusal.
+            // The library asks for gzip, but the transport reads error bodies itself and cannot unzip them.
             if (!name.equalsIgnoreCase("Accept-Encoding")) {
                 values.forEach(value -> http.header(name, value));
             }

@@ -57,7 +57,7 @@ public record PullRequest(
         return headRepositoryId != baseRepositoryId;
     }
 
-    /** As it was when something was started for it. */
+    /** A copy with another head commit and base branch, such as those that a run was started for. */
     public PullRequest at(String commit, String branch) {
         return new PullRequest(
                 number,

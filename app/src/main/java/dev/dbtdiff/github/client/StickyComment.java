@@ -52,7 +52,7 @@ public final class StickyComment {
         if (found.isEmpty()) {
             return Optional.empty();
         }
-        // A POST that timed out can still land after the next look.
+        // Duplicates are deleted. They arise when a POST times out, is retried, and then takes effect as well.
         found.stream().skip(1).forEach(extra -> write("DELETE", extra, null));
         Comment first = found.get(0);
         return first.body().strip().equals(marked(body))

@@ -21,8 +21,8 @@ import tools.jackson.core.JacksonException;
 import tools.jackson.databind.json.JsonMapper;
 
 /**
- * The one way out to GitHub for one set of credentials. Every exchange has a deadline, no redirect is followed, no
- * write is sent twice, and nothing sleeps: while a rate limit holds, calls fail at once and say when it lifts.
+ * Sends every request to GitHub for one set of credentials. Each has a deadline, an API call follows no redirect, and
+ * no write is sent twice. Nothing sleeps: while a rate limit holds, calls fail at once and say when it ends.
  */
 final class Transport {
     private static final Duration TIMEOUT = Duration.ofSeconds(30);

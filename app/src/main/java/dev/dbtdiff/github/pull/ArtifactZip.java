@@ -27,8 +27,8 @@ import java.util.zip.ZipException;
 import java.util.zip.ZipFile;
 
 /**
- * Reads dbt's artifacts straight from a zip that anybody may have made. Nothing is unpacked to disk, so an entry's
- * name is never used as a path.
+ * Reads dbt's artifacts straight from an untrusted zip. Nothing is unpacked to disk, so an entry's name is never used
+ * as a path.
  */
 public final class ArtifactZip {
     /** Beside a pull request's manifest, it holds the commit of the production manifest that CI deferred to. */

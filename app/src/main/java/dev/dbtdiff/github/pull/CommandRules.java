@@ -15,11 +15,11 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Whether a command counts, and what it then decides: the same in the service and the action. A refusal is a reason, to
- * follow "because".
+ * Decides whether a {@code /dbt-diff} command is accepted, in the same way for the service and the action. A refusal is
+ * worded to follow "because".
  *
- * @param commitRequired where nothing else ties a comment to a result, it must name the commit in full, since two
- *     commits can be made to share a short id
+ * @param commitRequired whether a command must name its commit, as in the action, where nothing else ties a comment to
+ *     a result. The id must be whole, since two commits can be made to share a short one
  */
 public record CommandRules(Repository repository, Policy policy, PullRequest pull, boolean commitRequired) {
 
@@ -33,7 +33,7 @@ public record CommandRules(Repository repository, Policy policy, PullRequest pul
         return usage(kind, commitRequired ? pull.head() : null);
     }
 
-    /** For who gave it, and how it is written. */
+    /** Why a command is refused because of its author or its wording, if it is. */
     public Optional<String> refusal(SlashCommand command, String user, boolean isBot) {
         if (command.kind() == SlashCommand.Kind.UNKNOWN) {
             return Optional.of("the commands are " + usage(Decision.Kind.APPROVE) + (commitRequired ? " and " : ", ")
@@ -53,7 +53,7 @@ public record CommandRules(Repository repository, Policy policy, PullRequest pul
                         : Optional.empty());
     }
 
-    /** For a decision on a result that it does not fit. */
+    /** Why an approval or override does not apply to the result that was shown, if it does not. */
     public Optional<String> refusal(SlashCommand command, String shownCommit, Report shown) {
         String named = command.commit();
         if (named != null && !shownCommit.startsWith(named)) {
@@ -88,7 +88,7 @@ public record CommandRules(Repository repository, Policy policy, PullRequest pul
         return command.kind() == SlashCommand.Kind.OVERRIDE ? Decision.Kind.OVERRIDE : Decision.Kind.APPROVE;
     }
 
-    /** A bot needs to be named, since the PR's own workflow can comment as one. */
+    /** A bot must be listed in {@code approvers}, since the PR's own workflow can comment as a bot. */
     private Optional<String> refusalOf(String user, boolean isBot) {
         if (policy.approvers().stream().anyMatch(user::equalsIgnoreCase)) {
             return Optional.empty();

@@ -26,8 +26,9 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How the PR's changes travel, from each edit through columns to the exposures. A column's path is all that leads to it
- * and all that it leads to. The steps between columns are the report's lineage, and none is inferred here.
+ * The graph along which the PR's changes flow, from each edit through columns to the exposures. A column's path is
+ * everything upstream and downstream of it in this graph. The edges between columns come from the report's lineage, and
+ * none is inferred here.
  */
 final class ChangeGraph {
     private final MeasuredChanges measured;
@@ -58,13 +59,16 @@ final class ChangeGraph {
         Graph.reach(starts, step -> next.computeIfAbsent(step, this::successors));
     }
 
-    /** Two tables that were named by hand have no lineage, nor has a run that only counted. */
+    /** Whether the report has column lineage. Those of {@code compare} and of {@code --no-explain} have none. */
     private static boolean isTraced(Report report) {
         return !report.impact().links().isEmpty()
                 || report.models().stream().anyMatch(model -> model.lineage() != null);
     }
 
-    /** A report from before links were kept has only the two ends of each path. */
+    /**
+     * The report's column links. A stored report of an earlier release has none, so each changed column is then linked
+     * straight to the edited columns that it comes from.
+     */
     private static List<ColumnLink> links(Report report) {
         List<ColumnLink> links = new ArrayList<>(report.impact().links());
         for (ModelReport model : report.models()) {
@@ -101,7 +105,7 @@ final class ChangeGraph {
         readers.computeIfAbsent(from, step -> new ArrayList<>()).add(to);
     }
 
-    /** Gives the steps that it starts, with the macros behind them. */
+    /** Adds a root cause, and returns the steps at which its change starts, with the edited macros behind them. */
     private List<PathStep> addCause(RootCause cause) {
         String id = cause.uniqueId();
         TableDiff effect = cause.effect() == null ? null : Diffs.onBestKey(cause.effect());
@@ -128,8 +132,8 @@ final class ChangeGraph {
         }
         List<PathStep> started = new ArrayList<>(own);
         for (String behind : cause.cause().nodes()) {
-            // Other changes pass through an ephemeral model that has changed parents, and must not seem to cause its
-            // edit.
+            // An ephemeral model with changed parents is not linked. Its parents' changes pass through it, and would
+            // seem to cause this edit.
             if (!behind.equals(id) && nodes.containsKey(behind) && !withParents.contains(behind)) {
                 own.forEach(step -> connect(PathStep.whole(behind), step));
                 started.add(PathStep.whole(behind));
@@ -165,7 +169,7 @@ final class ChangeGraph {
         return type(uniqueId).equals("exposure");
     }
 
-    /** Those of the report's impact first, in its order. */
+    /** All nodes, starting with those of the report's {@link Impact} in their order. */
     List<Impact.Node> nodes() {
         return List.copyOf(nodes.values());
     }

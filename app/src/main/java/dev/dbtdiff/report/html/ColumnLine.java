@@ -13,7 +13,7 @@ import java.util.Map;
 import java.util.function.Consumer;
 
 /**
- * All that a diff says of one column: to its values, its type, or its being there.
+ * One column's row in a model's table: the changes to its values and its type, or that it was added or removed.
  *
  * @param changed the rows in which its value differs
  * @param what clauses, with names between backticks
@@ -21,7 +21,7 @@ import java.util.function.Consumer;
 record ColumnLine(String name, boolean masked, long changed, String what) {
 
     /**
-     * The most changed first, and like ones folded.
+     * A diff's columns, the most changed first, with those that changed alike grouped.
      *
      * @param explained whether to give the patterns, which mean nothing where drift is mixed in
      */

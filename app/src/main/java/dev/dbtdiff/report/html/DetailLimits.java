@@ -4,9 +4,9 @@ package dev.dbtdiff.report.html;
  * How much detail each table gets, so that a page of hundreds of wide models still opens at once. No column, count or
  * total is ever left out, and the page says wherever one of these limits applies.
  *
- * @param charts totals that are drawn
- * @param distributions columns whose figures are set side by side
- * @param sampleColumns columns of the sample rows
+ * @param charts how many totals are drawn
+ * @param distributions how many columns have their statistics shown before and after
+ * @param sampleColumns how many columns the sample rows have
  */
 record DetailLimits(int charts, int distributions, int sampleColumns) {
     private static final int CHARTS_PER_PAGE = 600;

@@ -10,7 +10,10 @@ record DiffView(TableDiff declared, String uniqueId, Role role) {
         EFFECT,
         /** CI's table against production's, where that is all there is. */
         PLAIN,
-        /** The same beside a measured effect. Drift is mixed into it, so nothing is made of its patterns. */
+        /**
+         * CI's table against production's, shown beside a measured effect. It includes drift, so its patterns are not
+         * shown.
+         */
         SECONDARY
     }
 

@@ -14,8 +14,8 @@ import tools.jackson.core.ObjectWriteContext;
 import tools.jackson.core.json.JsonFactory;
 
 /**
- * What graph.js draws. The paths of 45,000 columns would not fit a page, so it holds the graph, and the script walks that.
- * Nodes, steps and edits are named by their places in their lists.
+ * The data that graph.js draws. It holds the graph and the script finds the paths, since the paths of 45,000 columns
+ * would make the page too large. Nodes, steps and edits are referred to by their indexes.
  */
 final class GraphJson {
     private final ReportView page;

@@ -33,7 +33,9 @@ public final class HtmlReport {
         }
     }
 
-    /** What only the service knows: the pull request's address, who is signed in, and whether the run still counts. */
+    /**
+     * What only the service knows: the pull request's address, who is signed in, and whether the run is out of date.
+     */
     public record Served(
             String pullRequestUrl, String login, @Nullable Outdated outdated) {}
 
@@ -47,7 +49,8 @@ public final class HtmlReport {
     public record Run(Instant at, String commit, Verdict verdict, String link, boolean current) {}
 
     public static String render(Gate gate, Context context) {
-        // The same text to a browser, and no command to GitHub's runner.
+        // GitHub's runner reads "##[" in a step's output as a command. The entity hides it there, and is the same text
+        // to a browser.
         return Pages.render("report/html/report", Map.of("page", new ReportView(gate, context)))
                 .replace("##[", "##&#91;");
     }

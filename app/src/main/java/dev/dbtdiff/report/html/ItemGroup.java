@@ -9,11 +9,14 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
 
-/** One line of a list: a single item, or a run of like items that stays folded until someone asks. */
+/** One entry of a list: a single item, or a group of similar items that is collapsed until it is clicked. */
 record ItemGroup<T>(List<T> items) {
     private static final int MIN_TO_COLLAPSE = 5;
 
-    /** Keeps the order, with each run in the place of its first item. */
+    /**
+     * Groups the items with equal keys, where there are enough of them. The order is kept, with each group at the
+     * position of its first item.
+     */
     static <T> List<ItemGroup<T>> of(List<T> items, Function<T, ?> groupKey) {
         Map<Object, List<T>> alike = new HashMap<>();
         List<List<T>> groups = new ArrayList<>();

@@ -15,7 +15,10 @@ import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Where a name in a sentence leads: a model's to its card, and {@code model.column} to that column's path. */
+/**
+ * The link for each name in a sentence: a model's name leads to its card, and {@code model.column} to that column's
+ * path in the graph.
+ */
 final class Links {
     private final Map<String, String> byName = new HashMap<>();
 

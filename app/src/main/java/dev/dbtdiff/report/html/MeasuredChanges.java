@@ -12,7 +12,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 
-/** What the diffs say of each step, so that a path can leave out the columns that lineage reaches but that did not change. */
+/**
+ * Which columns and rows the diffs found changed, so that a path can leave out the columns that lineage reaches but
+ * that did not change.
+ */
 final class MeasuredChanges {
     private final Map<String, TableDiff> diffs = new LinkedHashMap<>();
     private final Set<String> unaffected = new HashSet<>();
@@ -45,7 +48,7 @@ final class MeasuredChanges {
             return;
         }
         TableDiff diff = Diffs.onBestKey(effect.diff());
-        // What is outside a model's `where` still flows to its readers.
+        // A diff of only some rows proves nothing about the others, which still flow to the model's readers.
         if (diff.scope() != null) {
             return;
         }

@@ -88,7 +88,10 @@ record ModelView(ModelReport report, String anchor, Optional<Decision> cleared, 
         return CauseIndex.isUnaffected(report);
     }
 
-    /** The diff that leads: the effect, or the plain diff where the effect is not known. Empty if the PR does nothing to it. */
+    /**
+     * The diff that is shown first: the effect, or the diff against production where the effect is not known. Empty if
+     * the model only drifted, or has no diff.
+     */
     Optional<DiffView> primaryDiff() {
         if (report.effectDiff().isPresent()) {
             return Optional.of(new DiffView(report.effectDiff().get(), uniqueId(), DiffView.Role.EFFECT));
@@ -98,7 +101,7 @@ record ModelView(ModelReport report, String anchor, Optional<Decision> cleared, 
                 .map(diff -> new DiffView(diff, uniqueId(), DiffView.Role.PLAIN));
     }
 
-    /** The plain diff, where it does not lead and says something else. */
+    /** The diff against production, where it is not the primary diff and its counts differ from that one's. */
     Optional<DiffView> secondaryDiff() {
         return Optional.ofNullable(report.diff())
                 .filter(plain -> primaryDiff()
@@ -154,7 +157,7 @@ record ModelView(ModelReport report, String anchor, Optional<Decision> cleared, 
                         .toList());
     }
 
-    /** How far one total moves in these like models: "+5%", or "+2% to +9%". */
+    /** How far one total moves across a group of models: "+5%", or "+2% to +9%". */
     static String range(List<ModelView> models, String total) {
         List<Total.Movement> moves = models.stream()
                 .flatMap(model -> model.totals().stream())

@@ -12,7 +12,7 @@ import java.util.Locale;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 
-/** How the page writes what the other formats have no need of. */
+/** Formats the numbers, times and bar widths of the HTML page. */
 final class PageFormats {
     private static final DateTimeFormatter TIME =
             DateTimeFormatter.ofPattern("uuuu-MM-dd HH:mm 'UTC'", Locale.ROOT).withZone(ZoneOffset.UTC);
@@ -20,7 +20,7 @@ final class PageFormats {
     private static final double THINNEST_BAR = 1.0;
     private static final int SIGNIFICANT_DIGITS = 6;
 
-    /** Past this, two sums of floating-point numbers differ by their order of adding. */
+    /** Beyond this many digits, two floating-point sums can differ just by the order in which they were added. */
     private static final int MAX_SIGNIFICANT_DIGITS = 13;
 
     private PageFormats() {}
@@ -40,7 +40,10 @@ final class PageFormats {
         return number(text, text);
     }
 
-    /** The same, with as many more digits as tell it from another: a latitude may move in its fifth decimal. */
+    /**
+     * A warehouse's number, with enough digits to tell it from another. A latitude, say, may change only in its fifth
+     * decimal place.
+     */
     static String number(String text, String other) {
         if (!DECIMAL.matcher(text).matches()) {
             return text;

@@ -4,7 +4,7 @@ import dev.dbtdiff.gate.verdict.ColumnRef;
 import java.util.Locale;
 
 /**
- * A place that a change passes through: one column of a node, or the node as a whole.
+ * A vertex of the {@link ChangeGraph}: one column of a node, or the node as a whole.
  *
  * @param column in lower case; empty for a model's rows, a macro or an exposure
  */

@@ -109,7 +109,7 @@ final class ReportView {
         return findings;
     }
 
-    /** Those that stand in the summary. */
+    /** The notices that are shown in the summary. */
     List<Notice> notices() {
         return notices;
     }
@@ -127,7 +127,10 @@ final class ReportView {
                 });
     }
 
-    /** A model that feeds an exposure keeps its own line, unless so many do that this would fold nothing. */
+    /**
+     * Whether so many models feed exposures that this one is grouped like any other. Otherwise each of them keeps its
+     * own line.
+     */
     private boolean isOneOfMany(ModelView model) {
         return feedingNodes.size() > MAX_UNGROUPED && !causes.containsKey(model.uniqueId());
     }
@@ -156,7 +159,8 @@ final class ReportView {
                 .sorted(Comparator.comparing((ModelTotal each) ->
                                 !exposed.contains(each.model().uniqueId()))
                         .thenComparing(each -> -each.total().movement().magnitude()))
-                // A total that is handed down under one name would fill every place with one picture.
+                // A column that passes unchanged through several models would otherwise fill every slot with the same
+                // chart.
                 .filter(each -> named.add(each.total().name()))
                 .limit(LEADING_TOTALS)
                 .toList();

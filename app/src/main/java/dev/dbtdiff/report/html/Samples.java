@@ -23,7 +23,7 @@ record Samples(List<Field> fields, List<SampleRow> rows, int leftOut, boolean hi
     static Samples of(TableDiff diff, int mostColumns) {
         Set<String> changed =
                 diff.samples().stream().flatMap(row -> row.changed().stream()).collect(Collectors.toSet());
-        // With no key, a row differs as a whole, so any column may be the one that tells.
+        // Without a key it is not known which columns of a row changed, so all of them are relevant.
         int relevant = diff.key().isEmpty() ? diff.columns().size() : diff.key().size() + changed.size();
         List<Field> fields = IntStream.range(0, diff.columns().size())
                 .mapToObj(index -> new Field(diff.columns().get(index).name(), index))

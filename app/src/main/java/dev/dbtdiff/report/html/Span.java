@@ -11,7 +11,7 @@ import java.util.function.UnaryOperator;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** A stretch of text that is either plain or set apart. */
+/** A piece of text that is either plain or highlighted. */
 record Span(String text, boolean marked) {
     private static final int MAX_VALUE_LENGTH = 300;
     private static final int MAX_SHARED_START = 80;
@@ -28,9 +28,11 @@ record Span(String text, boolean marked) {
     }
 
     /**
-     * Marks, and spells out, all that would make two different values look the same.
+     * Splits a value so that whitespace and invisible characters are highlighted and spelled out, since they would make
+     * different values look the same.
      *
-     * @param others the values that it is shown beside. A long one starts shortly before it first differs from them
+     * @param others the values shown beside it. If it shares a long start with them, it is shown from just before the
+     *     first difference
      */
     static List<Span> ofValue(String value, List<Cell> others) {
         int length = value.codePointCount(0, value.length());

@@ -4,7 +4,7 @@ import dev.dbtdiff.core.SampleRow;
 import dev.dbtdiff.gate.verdict.Notice;
 import dev.dbtdiff.gate.verdict.Verdict;
 
-/** The colour of a badge, note or node. Each is a class in the style sheet, and never stands without words. */
+/** The colour of a badge, note or node, as a class of the style sheet. The page always says the same in words too. */
 final class Tone {
     static final String PASS = "pass";
     static final String REVIEW = "review";

@@ -1,5 +1,2 @@
-/**
- * The report as one HTML page: views and figures for the templates in src/main/jte. It may use {@code report}, {@code
- * core} and {@code verdict}.
- */
+/** The report as one HTML page: the view models for the templates in src/main/jte. */
 package dev.dbtdiff.report.html;

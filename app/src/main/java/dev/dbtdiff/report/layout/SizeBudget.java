@@ -18,7 +18,10 @@ public final class SizeBudget<P extends Comparable<P>> {
         bytesLeft = bytes;
     }
 
-    /** Sections are offered by importance, and come out in the order of their places. */
+    /**
+     * Adds a section if it fits. Callers offer the most important sections first, and the document has them in the
+     * order of their places.
+     */
     public void offer(P place, String section) {
         if (!tryAdd(place, section)) {
             dropped++;
@@ -45,7 +48,7 @@ public final class SizeBudget<P extends Comparable<P>> {
         return taken;
     }
 
-    /** The same, within a share of the room, so that later sections still get theirs. */
+    /** Also keeps the section within {@code mostBytes}, to leave room for the sections that are offered later. */
     public int offerSome(P place, int items, int mostBytes, IntFunction<String> sectionOfFirst) {
         int fitting = items;
         while (fitting > 0 && bytes(sectionOfFirst.apply(fitting)) > mostBytes) {
@@ -55,7 +58,7 @@ public final class SizeBudget<P extends Comparable<P>> {
         return offerSome(place, fitting, sectionOfFirst);
     }
 
-    /** What a section takes. */
+    /** The bytes that a section takes, with the blank line after it. */
     public static int bytes(String section) {
         return section.getBytes(UTF_8).length + BETWEEN.length();
     }

@@ -1,2 +1,2 @@
-/** Fits values, tables and whole documents into the room that there is. */
+/** Fits tables and whole documents into a limited width or size. */
 package dev.dbtdiff.report.layout;

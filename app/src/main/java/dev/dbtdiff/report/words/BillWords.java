@@ -6,7 +6,7 @@ import dev.dbtdiff.gate.verdict.Notice;
 import java.util.List;
 import java.util.stream.Collectors;
 
-/** A run's bill as one sentence. */
+/** The bytes that a run was billed for, as one sentence. */
 public final class BillWords {
     /** How many models a comment or a terminal names. The HTML and JSON reports have all. */
     public static final int FEW = 10;

@@ -16,13 +16,16 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-/** Says what the merge does to tables that keep their rows. As in a notice, names stand between backticks. */
+/** Words what happens to incremental models and snapshots after the merge. */
 public final class DeployWords {
     private static final int MAX_MODELS = 10;
 
     private DeployWords() {}
 
-    /** A line for each table that there is something to say about, the one with most wrong rows first, and then the command to run. */
+    /**
+     * A line for each table that has something to report, those with the most stale rows first, and then the command to
+     * run.
+     */
     public static List<String> of(Report report) {
         List<String> models = report.models().stream()
                 .sorted(Comparator.comparingLong(model -> -Optional.ofNullable(model.deploy())
@@ -47,7 +50,8 @@ public final class DeployWords {
         }
         String name = Notice.quote(model.name());
         Deploy.SnapshotRows snapshot = deploy.snapshot();
-        // "Up to" says enough of a run that was merely not compiled, and a notice says whatever blocks.
+        // Why the next run was not measured is left out when it was only not compiled, since "up to N rows" shows the
+        // uncertainty, and when a notice already gives the reason.
         Optional<String> gap = Optional.ofNullable(deploy.notMeasured())
                 .filter(found -> !found.reason().equals(Reason.Code.NEXT_RUN_NOT_COMPILED.key()))
                 .map(Deploy.NotMeasured::why)

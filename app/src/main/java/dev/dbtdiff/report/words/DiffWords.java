@@ -44,7 +44,10 @@ public final class DiffWords {
         return "Consider making " + Notice.quote(diff.key()) + " the key, which is unique on both sides.";
     }
 
-    /** One line for the second look, if there was one, and one for what the differing rows have in common. */
+    /**
+     * Lines on the key that the rows were matched on, if it is not the declared one, and on what the differing rows
+     * have in common.
+     */
     public static List<String> rowLines(TableDiff declared) {
         TableDiff diff = Diffs.onBestKey(declared);
         RowCounts rows = diff.rows();
@@ -76,7 +79,7 @@ public final class DiffWords {
                 .collect(Collectors.joining(", "));
     }
 
-    /** How an edit's own effect was measured. */
+    /** An edit's own effect: how it was measured, and its counts. */
     public static String ownEffect(TableDiff effect) {
         return "Against production's version on the same inputs, "
                 + (effect.key().isEmpty() ? "with no key" : "by " + Notice.quote(effect.key())) + ": " + counts(effect)

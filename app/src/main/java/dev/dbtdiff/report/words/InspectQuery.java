@@ -41,7 +41,7 @@ public final class InspectQuery {
                         : "");
     }
 
-    /** An effect has no query where its SQL may hold a secret. */
+    /** The effect, or else the diff against production. An effect has no query when its SQL may hold a secret. */
     private static Optional<TableDiff> diffToList(ModelReport model) {
         return model.effectDiff()
                 .filter(effect -> effect.rows().differing() == 0 || !sql(effect).isEmpty())

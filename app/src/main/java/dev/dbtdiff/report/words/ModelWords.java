@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 public final class ModelWords {
     private ModelWords() {}
 
-    /** What became of a model, in a word or three. */
+    /** A model's state in a few words, such as "changed", "drift" or "not measured". */
     public static String state(ModelReport model) {
         if (model.isRenamed() && !model.changedByPr() && model.status() != Status.ERROR) {
             return "renamed";
@@ -57,7 +57,7 @@ public final class ModelWords {
         return value == null ? "unset" : Notice.quote(value);
     }
 
-    /** The diff against production, where that holds more than the effect which is shown in its place. */
+    /** The counts against production, where drift makes them differ from the effect that the report shows. */
     public static Optional<String> driftSentence(ModelReport model) {
         TableDiff plain = model.diff();
         return model.effectDiff()

@@ -91,7 +91,10 @@ public final class PatternWords {
         return number.stripTrailingZeros().toPlainString();
     }
 
-    /** A column's patterns, the widest first. That it was remapped says nothing where the values are hidden. */
+    /**
+     * A column's patterns, those with the most rows first. "Remapped" is left out where the values are hidden, since it
+     * would say nothing.
+     */
     public static List<ChangePattern> informativePatterns(ColumnDiff column) {
         boolean hidden = column.transitions().stream()
                 .allMatch(change -> change.from().hidden() || change.to().hidden());

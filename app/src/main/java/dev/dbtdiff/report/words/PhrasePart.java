@@ -7,7 +7,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
 /**
- * A stretch of a phrase.
+ * A part of a phrase: either plain text, or text that stood between backticks.
  *
  * @param quoted whether it is a name, a value or SQL, which stood between backticks
  */
@@ -28,7 +28,7 @@ public record PhrasePart(String text, boolean quoted) {
         return parts;
     }
 
-    /** The phrase on one line, for a place that cannot set names apart. */
+    /** The phrase on one line and without backticks, for output that has no code formatting. */
     public static String plain(String phrase) {
         return SafeText.visible(of(phrase).stream().map(PhrasePart::text).collect(Collectors.joining()));
     }

@@ -8,10 +8,7 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-/**
- * The sentences that every format shares. As in a {@link Notice}, names and values stand between backticks, and
- * nothing is escaped yet.
- */
+/** Small phrases that every format uses. */
 public final class Phrases {
 
     private Phrases() {}
@@ -44,7 +41,7 @@ public final class Phrases {
         return said ? "" : " " + exposure.type();
     }
 
-    /** What to look a notice up by in the manual. One that only informs is left uncluttered. */
+    /** The code to look a notice up by in the manual. Empty for a notice that only informs, to keep it short. */
     public static Optional<String> code(Notice notice) {
         return notice.level() == Notice.Level.INFO ? Optional.empty() : Optional.of(notice.code());
     }

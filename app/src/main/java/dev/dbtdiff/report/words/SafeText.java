@@ -15,7 +15,10 @@ public final class SafeText {
 
     private SafeText() {}
 
-    /** Shows the characters that would break a line, steer a terminal or a CI runner, or hide text. */
+    /**
+     * Writes as escape sequences the characters that would break a line, hide text, or send commands to a terminal or a
+     * CI runner.
+     */
     public static String visible(String text) {
         StringBuilder shown = new StringBuilder();
         text.codePoints().forEach(c -> {

@@ -14,7 +14,7 @@ import java.util.Locale;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** A total in words. As in {@link Phrases}, names stand between backticks and nothing is escaped yet. */
+/** Words how a total moves, overall and by period. */
 public final class TotalWords {
     private static final BigDecimal TWO = BigDecimal.valueOf(2);
 
@@ -58,7 +58,10 @@ public final class TotalWords {
         };
     }
 
-    /** Never rounds a change to 0%, nor a part of the total to 100%. */
+    /**
+     * A factor such as "13.3×" or a percentage. A small change is never rounded to 0%, nor a fall that leaves something
+     * to 100%.
+     */
     private static Optional<String> size(Movement movement) {
         BigDecimal factor = movement.factor();
         if (factor != null && factor.compareTo(TWO) >= 0) {
@@ -92,6 +95,20 @@ public final class TotalWords {
                 toldApart
                         ? number(shortened(before)) + " → " + number(shortened(after))
                         : number(before) + " → " + number(after));
+    }
+
+    /** What follows "falls 5.4%": the amounts, where they may be shown, and the periods. */
+    public static String details(Total total) {
+        Movement movement = total.movement();
+        BigDecimal before = movement.before();
+        BigDecimal after = movement.after();
+        String difference = before == null || after == null || !movement.moves()
+                ? ""
+                : "by " + ValueWords.number(after.subtract(before).abs().toPlainString(), "0") + ": ";
+        return values(movement).map(values -> " (" + difference + values + ")").orElse("")
+                + when(total)
+                        .map(periods -> (movement.moves() ? ", " : ", but moves ") + periods)
+                        .orElse("");
     }
 
     /** Such as ", −250", to follow the two values. */

@@ -35,7 +35,10 @@ public record BuildFacts(
         return run.outcomes().state(node.uniqueId()) == BuildOutcomes.State.BUILT;
     }
 
-    /** What the build read for one of the PR's nodes, if that is a name which may be queried. */
+    /**
+     * The relation that CI's build read for one of the PR's nodes: its own, or production's if it was deferred. Empty
+     * if it may not be queried.
+     */
     Optional<RelationName> relationRead(Node node) {
         Optional<RelationName> own = Project.relation(node).filter(run.allowedSchemas()::allows);
         if (built(node)) {

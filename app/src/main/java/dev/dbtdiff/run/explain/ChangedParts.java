@@ -16,11 +16,13 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
- * What is altered in one node's table, and by which edited columns at the top of the chain.
+ * Which parts of one node's table change (its set of rows, or single columns), and the edited columns that each change
+ * originates from.
  *
- * @param rows present if which rows exist is altered, with the edited columns that decide that
- * @param columns by name, in any case
- * @param whyPartial a clause, if more may be altered than is known
+ * @param rows present if rows may be added or removed. It holds the edited columns that decide this, such as one in a
+ *     join's condition
+ * @param columns the origins of each changed column, by its name, ignoring case
+ * @param whyPartial why more may change than is listed here, as a clause
  */
 record ChangedParts(Optional<Set<ColumnRef>> rows, Map<String, Set<ColumnRef>> columns, Optional<String> whyPartial) {
     static final ChangedParts NONE = new ChangedParts(Optional.empty(), Map.of(), Optional.empty());
@@ -39,7 +41,7 @@ record ChangedParts(Optional<Set<ColumnRef>> rows, Map<String, Set<ColumnRef>> c
         return new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
     }
 
-    /** What a node gets from its inputs, by its lineage. */
+    /** The changes that a node inherits from its inputs, following its column lineage. */
     static ChangedParts inherited(NodeLineage node, Function<String, ChangedParts> inputs, Collection<String> parents) {
         Function<List<InputColumn>, Set<ColumnRef>> origins = read -> read.stream()
                 .flatMap(input -> inputs.apply(input.relation()).originsOf(input.column()))
@@ -62,7 +64,10 @@ record ChangedParts(Optional<Set<ColumnRef>> rows, Map<String, Set<ColumnRef>> c
                                 .map(why -> "a model upstream is not traced")));
     }
 
-    /** What unchanged SQL gets from inputs whose columns stand in a new order: each column that now has another of theirs behind it. */
+    /**
+     * The changes to a node whose SQL is the same, but whose inputs' columns were reordered: each column that now reads
+     * a different input column.
+     */
     static ChangedParts moved(NodeLineage before, NodeLineage after, List<Node> inputs) {
         Map<String, Set<ColumnRef>> columns = byName();
         Set<ColumnRef> deciding = new LinkedHashSet<>();

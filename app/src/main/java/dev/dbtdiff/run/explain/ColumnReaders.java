@@ -14,7 +14,7 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.TreeSet;
 
-/** Finds the models whose SQL names a column of one above them. */
+/** Finds the models whose SQL names a given column of a model upstream. */
 final class ColumnReaders {
     private final Project pr;
     private final RunLineage lineage;
@@ -24,7 +24,10 @@ final class ColumnReaders {
         this.lineage = lineage;
     }
 
-    /** A star only hands the column on, so the search goes through it to the first models that name it. */
+    /**
+     * The first models downstream that name the column. {@code select *} only passes it on, so the search continues
+     * through that.
+     */
     List<String> of(ColumnGraph graph, InputColumn start) {
         Set<String> readers = new TreeSet<>();
         Set<InputColumn> seen = new HashSet<>();

@@ -31,7 +31,7 @@ final class EditLocator {
     private final Project pr;
     private final LocalPackages packages;
 
-    /** @param lines those that may have written the edit */
+    /** @param lines the lines that may have produced the edited SQL */
     private record Code(File file, boolean macro, String text, List<FileLines.Line> lines) {}
 
     /** @param path from the project's folder, or from its package's if that is not in the repository */
@@ -139,7 +139,10 @@ final class EditLocator {
         }
     }
 
-    /** Where no code changed, a variable did, and the line that reads it is the one to show. */
+    /**
+     * The lines that call {@code var()}. If the SQL differs though no code changed, a var did, and its line is the one
+     * to show.
+     */
     private List<Code> readersOfVariables(Node node) {
         String text = plain(pr.template(node.uniqueId()).source());
         List<String> written = text.lines().toList();
@@ -164,8 +167,9 @@ final class EditLocator {
     }
 
     /**
-     * Where an expression is edited on two lines, the diff cannot say which of them did the harm, so neither is given. A line with
-     * a Jinja tag can write many lines, as a macro's call does, and so can be behind them all.
+     * The one line of the PR's code that produced an edited expression. Empty if the expression is edited on two lines,
+     * since the diff cannot say which had the effect. A line with a Jinja tag, such as a macro call, can produce many
+     * lines of SQL, and so can account for them all.
      */
     private static Optional<Place> place(
             List<Code> candidates, List<String> lines, List<Hunk> hunks, List<Hunk.Word> after) {
@@ -185,7 +189,7 @@ final class EditLocator {
         return writers.size() == 1 && writers.get(0).line().hasTag() ? place(candidates, lines) : Optional.empty();
     }
 
-    /** Words that were only removed may have ended the line before. */
+    /** The lines of compiled SQL that a hunk touches. A pure deletion includes the line of the word before it. */
     private static List<String> linesOf(Hunk hunk, List<String> lines, List<Hunk.Word> after) {
         int last = Math.min(hunk.lastLine(after), lines.size() - 1);
         int first = hunk.afterStart() == hunk.afterEnd() && hunk.afterStart() > 0
@@ -194,7 +198,10 @@ final class EditLocator {
         return lines.subList(Math.min(first, last), last + 1);
     }
 
-    /** Certain only if just one of the candidate lines can have written the first of these that any did. */
+    /**
+     * Takes the first of these lines of SQL that any candidate line can have produced, and gives that candidate if
+     * there is only one.
+     */
     private static Optional<Place> place(List<Code> candidates, List<String> lines) {
         boolean alone =
                 candidates.stream().mapToInt(code -> code.lines().size()).sum() == 1;
@@ -218,7 +225,10 @@ final class EditLocator {
                 .toList();
     }
 
-    /** The manifest has lost the file's leading blank lines, and a macro's place in it, so only the file can tell. */
+    /**
+     * The line's number in its file. The manifest drops a file's leading blank lines and a macro's position in it, so
+     * the file has to be read.
+     */
     private Optional<Integer> lineNumber(Place place) {
         Code code = place.code();
         return (code.file().inRepository() ? facts.files().apply(code.file().path()) : Optional.<String>empty())

@@ -38,7 +38,11 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Follows the PR's edits down the DAG twice: as far as their SQL can reach, and as far as their measured effects go. */
+/**
+ * Follows the PR's edits down the DAG, column by column. For each node it keeps what the edited SQL can change ({@code
+ * possible}), what the node's own edit did change ({@code edited}), and that together with the changes it inherits
+ * ({@code actual}).
+ */
 final class EditPropagation {
     private final Changes changes;
     private final Project pr;
@@ -97,7 +101,10 @@ final class EditPropagation {
         actual.put(id, of(edited, id).and(inherited(node, actual)).and(moved));
     }
 
-    /** A query that takes columns by position, as a union of stars does, reads other ones once the PR moves them in an input. */
+    /**
+     * A query that takes columns by position, such as a union of {@code select *}, reads different columns once the PR
+     * reorders those of an input.
+     */
     private ChangedParts positionalChanges(Node node) {
         Node earlier = changes.pairing().predecessor(node);
         List<Node> reordered = pr.inputs(node).stream()
@@ -154,7 +161,8 @@ final class EditPropagation {
         }
         QueryChange found = QueryChange.between(was, now).orElse(null);
         if (found == null) {
-            return ChangedParts.unknown(now.whyIncomplete().or(was::whyIncomplete).orElse(""));
+            return ChangedParts.unknown(
+                    now.whyIncomplete().or(was::whyIncomplete).orElse(""));
         }
         versions.put(node.uniqueId(), new TracedEdit(was, now, found));
         boolean otherSource = pr.inputs(node).stream()
@@ -169,7 +177,11 @@ final class EditPropagation {
         return Optional.ofNullable(rootCauses.get(node.uniqueId())).map(RootCause::effect);
     }
 
-    /** An edit that was cleared explains nothing, and one that was not isolated is taken at its SQL's word. */
+    /**
+     * What a node's own edit changes. That is its measured effect if there is one, and nothing if it is no root cause.
+     * Otherwise it is what the SQL can reach, or, where that is not known by column, the part of the node's diff that
+     * it does not inherit.
+     */
     private ChangedParts ownEffect(Node node, ChangedParts reachable) {
         Optional<QueryChange> change =
                 Optional.ofNullable(versions.get(node.uniqueId())).map(TracedEdit::change);
@@ -194,7 +206,11 @@ final class EditPropagation {
                         .toList());
     }
 
-    /** Rows that seem added and removed are an edited key, or have no key, where the SQL cannot change which rows exist. */
+    /**
+     * The parts that a measured effect changes. If the edited SQL cannot add or remove rows, then added and removed
+     * rows are really changed values, in an edited key or a table with no key, so the edited columns are listed
+     * instead.
+     */
     private static ChangedParts measured(Node node, TableDiff effect, Optional<QueryChange> change) {
         boolean unpaired = Diffs.addsOrRemovesRows(effect);
         List<String> columns = new ArrayList<>(
@@ -206,7 +222,10 @@ final class EditPropagation {
         return ChangedParts.of(node, unpaired && change.map(QueryChange::rows).orElse(true), columns);
     }
 
-    /** @param effect the PR's, where it was measured; a column outside it has only drifted */
+    /**
+     * @param effect the PR's effect, if it was measured. A column that is changed in {@code diff} but not in the effect
+     *     has only drifted
+     */
     ModelLineage of(String uniqueId, TableDiff diff, @Nullable Effect effect) {
         Optional<List<String>> affected = Optional.ofNullable(effect)
                 .filter(known -> known.state() != Effect.State.UNPROVEN)
@@ -269,7 +288,10 @@ final class EditPropagation {
         return of(edited, uniqueId);
     }
 
-    /** Beyond the last diffed model too, so that the path goes on to the dashboards. */
+    /**
+     * Where each edited column of a node flows. This includes the models that are not diffed, so that the path goes on
+     * to the exposures.
+     */
     List<ColumnFlow> flows(String uniqueId) {
         ColumnGraph graph = new ColumnGraph(lineage.after());
         return edited(uniqueId).columns().keySet().stream()

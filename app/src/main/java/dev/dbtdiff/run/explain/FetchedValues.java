@@ -10,7 +10,10 @@ import dev.dbtdiff.manifest.Node;
 import java.util.List;
 import java.util.stream.Stream;
 
-/** Tells the literals that an author wrote from those that Jinja fetched, which may be secrets or cells' values. */
+/**
+ * Distinguishes the literals that an author wrote from those that Jinja fetched with {@code env_var()}, {@code var()}
+ * or a query. Fetched ones may be secrets or cell values, so they are not shown.
+ */
 public final class FetchedValues {
     private final List<Template> code;
     private final boolean fetches;
@@ -32,7 +35,10 @@ public final class FetchedValues {
                 .toList();
     }
 
-    /** Whether either version of a node's SQL can be shown whole. A seed's cannot, since it lists the seed's rows. */
+    /**
+     * Whether a node's SQL, from either side, has no fetched value and so can be shown whole. A seed's never can, since
+     * it lists the seed's rows.
+     */
     public static boolean absentFrom(BuildFacts facts, String uniqueId, String sql) {
         Changes changes = facts.changes();
         List<Template> code = Stream.of(changes.production(), changes.pr())

@@ -13,7 +13,7 @@ final class FileLines {
 
     /**
      * @param index counted from the code's first line, which is 0
-     * @param pattern without spaces or comments, and with a mark for each tag that writes something
+     * @param pattern the line without spaces or comments, and with a marker for each Jinja tag that produces output
      */
     record Line(int index, String pattern) {
         /** A line of tags alone could have written anything. */
@@ -60,7 +60,10 @@ final class FileLines {
                 .toList();
     }
 
-    /** A line whose text production has too, only less often, is given at each of its places, and so is never certain. */
+    /**
+     * The lines that the PR adds or edits. When it adds another copy of an existing line, each copy may be given, so
+     * none is taken as the certain place of an edit.
+     */
     static List<Line> changed(String before, String after) {
         List<String> was = withoutComments(before);
         List<String> now = withoutComments(after);
@@ -84,7 +87,10 @@ final class FileLines {
                 .toList();
     }
 
-    /** A comma comes and goes at the end of a line as the list around it grows. */
+    /**
+     * Each line without comments, config and spaces. A comma at either end is dropped too, since it changes when an
+     * item is added to a list.
+     */
     private static List<String> withoutComments(String code) {
         return JinjaLexer.replaceTags(
                         code,

@@ -29,7 +29,9 @@ final class HiddenNames {
     private final WrittenText written;
     private final Map<String, String> placeholders = new LinkedHashMap<>();
 
-    /** @param columns all the names that can appear. Those that somebody wrote are kept. */
+    /**
+     * @param columns all the names that can appear. Those that occur in the project's code are not data, and are kept
+     */
     HiddenNames(Collection<String> columns, WrittenText written) {
         this.written = written;
         new TreeSet<>(columns)
@@ -86,7 +88,7 @@ final class HiddenNames {
         });
     }
 
-    /** Only in the references to some nodes' columns. */
+    /** Replaces the names only where a {@link ColumnRef} refers to a column of these nodes. */
     <T> T inReferences(T part, Set<String> uniqueIds) {
         return RecordCopier.copy(
                 part,
@@ -96,7 +98,7 @@ final class HiddenNames {
                         : null);
     }
 
-    /** The tracer's reasons give a name without quotes. */
+    /** Hides the names in a reason why lineage failed, where they are not quoted. */
     String inReason(String reason) {
         String text = reason;
         for (String name : placeholders.keySet().stream()
@@ -120,7 +122,7 @@ final class HiddenNames {
                         .orElse(quoted.group())));
     }
 
-    /** Keeps only the words, names and literals that somebody wrote. */
+    /** Replaces by "…" each word, name and literal that does not occur in the project's code. */
     private String inSql(String sql) {
         return SQL_PIECE.matcher(sql).replaceAll(piece -> {
             String content = Stream.of(1, 2, 3, 4)

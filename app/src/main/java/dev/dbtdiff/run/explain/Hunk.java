@@ -25,7 +25,10 @@ record Hunk(int beforeStart, int beforeEnd, int afterStart, int afterEnd) {
      */
     record Word(String key, String shown, int line) {}
 
-    /** Differences on one line are one place. So are the two ends of a new bracket, and all of an expression that is mostly new. */
+    /**
+     * Splits the differences into hunks. Differences on one line are merged, as are the two ends of a new bracket. An
+     * expression that is mostly new is a single hunk.
+     */
     static List<Hunk> between(List<Word> before, List<Word> after) {
         int most = Math.min(before.size(), after.size());
         int start = 0;
@@ -85,7 +88,7 @@ record Hunk(int beforeStart, int beforeEnd, int afterStart, int afterEnd) {
                 .sum();
     }
 
-    /** The library compares characters, so each distinct word stands as one. */
+    /** The diff library compares characters, so each distinct word is encoded as one character. */
     private List<Hunk> split(List<Word> before, List<Word> after) {
         Map<String, Character> letters = new HashMap<>();
         Splitter splitter = new Splitter(beforeStart, afterStart);

@@ -20,7 +20,7 @@ import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 
-/** The masks that each node gets from the other nodes. */
+/** The masks that each node inherits through column lineage from the nodes that declare them. */
 public final class InheritedMasks {
     private final Changes changes;
     private final RunLineage lineage;
@@ -100,7 +100,10 @@ public final class InheritedMasks {
                 valuesInSql ? Masks.Errors.ALL : Masks.Errors.ON_ROWS);
     }
 
-    /** The check of a filter has better words for a column that one of the model's own masks nearly names. */
+    /**
+     * Leaves out the columns whose names nearly match one of the model's own masks. The filter's check has a clearer
+     * message for a misspelt mask.
+     */
     private List<String> withoutNearMisses(List<String> columns, String uniqueId) {
         List<String> own = declared(changes, uniqueId).stream()
                 .filter(mask -> columns.stream().noneMatch(mask::equalsIgnoreCase))
@@ -127,7 +130,7 @@ public final class InheritedMasks {
         return nodes(subjectId).stream().map(Node::uniqueId).anyMatch(flow.namedByData()::contains);
     }
 
-    /** The last step of a run: takes out the masked values that stand in names and types, and not in cells. */
+    /** The last step of a run: removes masked values from column names, such as a pivot's, and from enum types. */
     public Report hideNames(Report report) {
         Set<String> named = flow.namedByData();
         Predicate<String> readsMasked =

@@ -13,8 +13,9 @@ import java.util.stream.Stream;
  * What to hide in one model, besides the columns that it masks itself.
  *
  * @param unfilterable those of the columns that a new filter may not read
- * @param whyAll a clause, present where none of its values may be shown
- * @param whySome present where it has columns from such a model: that model's name, and why
+ * @param whyAll why none of its values may be shown, as a clause; empty if some may
+ * @param whySome present if it reads columns from a model whose values are all hidden: that model's name, and the
+ *     reason
  */
 public record Masks(
         List<String> columns,
@@ -29,7 +30,7 @@ public record Masks(
     /** Which of the warehouse's errors can quote a masked value. */
     public enum Errors {
         SAFE,
-        /** Those from reading rows, whose words are in a notice's detail. */
+        /** Errors from reading rows, whose text is in a notice's detail. */
         ON_ROWS,
         /** Any, since the SQL or the names of the columns hold values. */
         ALL
@@ -51,7 +52,10 @@ public record Masks(
                 .build();
     }
 
-    /** Also where its columns could not be listed, and so could not be masked one by one. */
+    /**
+     * Removes error text that may quote a masked value. Where it is not known which columns hold masked data, it
+     * removes all values, and adds a notice that says why.
+     */
     public ModelReport hide(ModelReport model) {
         if (errors == Errors.SAFE && whyAll.isEmpty()) {
             return model;

@@ -25,7 +25,10 @@ import java.util.function.Function;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** The masks of two tables or queries that were named by hand. No project is known, so inputs are told apart by name alone. */
+/**
+ * The masks for the two tables or queries of {@code compare}. There is no dbt project, so input columns are matched by
+ * name alone.
+ */
 public final class QueryMasks {
     private static final Pattern PIVOT = WrittenText.whole("pivot");
 
@@ -84,7 +87,7 @@ public final class QueryMasks {
                     .unknownTables(RelationIndex.of(List.of(), syntax))
                     .forEach(table -> tables.put(table, table));
         } catch (UnreadableSqlException e) {
-            // The tracer gives the same as its reason.
+            // The tracer below fails on the same SQL, and gives the reason.
         }
         List<String> columns = columnsOf.apply(query);
         Trace trace = new Tracer(

@@ -57,7 +57,7 @@ public final class RunExplainer {
         return blocked;
     }
 
-    /** A failure here costs only the explanation. */
+    /** Adds lineage and edits to a report. If that fails, the report is returned without them, and with a notice. */
     public Report explain(Report report) {
         try {
             return withLostColumns(explained(report));
@@ -101,7 +101,10 @@ public final class RunExplainer {
         return report.with(report.impact().with(ColumnLinks.below(report, new ColumnGraph(lineage.after()))));
     }
 
-    /** Says so where data changed that the PR's SQL cannot reach, in a model whose effect is unproven. */
+    /**
+     * Adds a model's lineage. If its effect is unproven and columns changed that the PR's SQL cannot reach, it also
+     * adds a notice that names them.
+     */
     private ModelReport explained(ModelReport model, ModelLineage traced) {
         List<String> outside = traced.columns().stream()
                 .filter(column -> column.role() == ColumnRole.Role.UNEXPLAINED)

@@ -34,7 +34,7 @@ final class RunLineage {
         return after;
     }
 
-    /** The PR's SQL over other column lists. */
+    /** The lineage of the PR's SQL, if its tables had the given columns. */
     ProjectLineage with(Function<Node, Optional<List<String>>> columns) {
         return new ProjectLineage(changes.pr(), columns, this::sql, allNodes());
     }
@@ -69,7 +69,10 @@ final class RunLineage {
                 .toList());
     }
 
-    /** A manifest has SQL only for what its command compiled. Where the code is the same, either side's serves. */
+    /**
+     * A node's compiled SQL in the PR. A manifest has SQL only for the nodes that its command compiled, so production's
+     * is used where the code is unchanged.
+     */
     Optional<String> sql(Node node) {
         return facts.compiled(node)
                 .or(() -> changes.production().compiled(node.uniqueId()).filter(sql -> isUnchanged(node)));

@@ -12,6 +12,6 @@ public interface TableColumns {
     /** Empty for a table that cannot be read. */
     Optional<List<String>> of(RelationName relation);
 
-    /** Says that these will be asked for, so that they can be fetched side by side. */
+    /** A hint that these tables will be asked for, so that their columns can be fetched together. */
     default void expect(Collection<RelationName> relations) {}
 }

@@ -1,5 +1,6 @@
 /**
- * Joins column lineage to what the diffs found: what an edit can reach, which columns echo it, its line, and where masks
- * flow. It may use both projects, their lineage and the report's types; it never skips a diff or changes a verdict.
+ * Applies column lineage to a run: which columns an edit can reach, which columns downstream change with it, the edit's
+ * line in its file, and which columns inherit a mask. It never skips a diff. Only {@code IgnoredColumnReaders} can
+ * change a verdict.
  */
 package dev.dbtdiff.run.explain;

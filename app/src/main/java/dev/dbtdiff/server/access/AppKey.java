@@ -42,7 +42,7 @@ public final class AppKey {
         }
     }
 
-    /** Dated a minute back and two short of GitHub's ten, for clocks that disagree. */
+    /** The token is dated a minute back and expires in eight, within GitHub's limit of ten, to allow for clock skew. */
     public String jwt(long appId) {
         Instant now = Instant.now();
         SignedJWT token = new SignedJWT(

@@ -20,7 +20,10 @@ import org.jspecify.annotations.Nullable;
 import tools.jackson.core.JacksonException;
 import tools.jackson.databind.json.JsonMapper;
 
-/** The GitHub App's identity: from the settings, else from the data folder, where it may turn up at any time. */
+/**
+ * The GitHub App's identity, from the settings or else from the data folder, where the set-up page may store it while
+ * the service runs.
+ */
 public final class GitHubAccess {
     private static final String FILE = "github-app.json";
 
@@ -64,7 +67,8 @@ public final class GitHubAccess {
         if (identity().isPresent()) {
             return false;
         }
-        // A temporary file is made for its owner only, and the move shows it whole or not at all.
+        // A temporary file is readable only by its owner, and moving it into place means that no reader sees half of
+        // it.
         Path draft = Files.createTempFile(file.getParent(), FILE, ".tmp");
         try {
             Files.write(draft, JsonMapper.shared().writeValueAsBytes(credentials), StandardOpenOption.SYNC);

@@ -1,2 +1,2 @@
-/** The App's credentials, and the clients that sign in with them. It uses {@code github} and the settings. */
+/** The GitHub App's credentials, the clients that sign in with them, and the HTTP client for other services. */
 package dev.dbtdiff.server.access;

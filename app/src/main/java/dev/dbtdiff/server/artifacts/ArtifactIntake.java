@@ -27,7 +27,10 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.stereotype.Component;
 
-/** The one way in for artifacts, wherever they come from. The caller has decided that they may be trusted as that side. */
+/**
+ * Checks and stores artifacts from every source. The caller has already decided that they may be trusted as the PR's or
+ * production's.
+ */
 @Component
 public final class ArtifactIntake {
     private static final Logger LOG = LoggerFactory.getLogger(ArtifactIntake.class);
@@ -53,7 +56,7 @@ public final class ArtifactIntake {
     }
 
     /**
-     * Checks and stores a zip, and has the pull requests that it concerns looked at.
+     * Checks and stores a zip, and queues the jobs for the pull requests that it concerns.
      *
      * @throws UnusableArtifacts and stores nothing
      */

@@ -31,7 +31,7 @@ final class BuildArrivedJob extends CommitJob {
         List<PullState> known = store.pulls().openAt(project.key(), commit);
         known.forEach(pull -> jobs.pull(pull.id()));
         if (known.isEmpty()) {
-            // Its own event may be late, or from before the App was installed.
+            // The pull request's own webhook may be late, or it was opened before the App was installed.
             GitHubException.unlessMissing(() -> github.repository(project).pullRequestsAt(commit))
                     .orElse(List.of())
                     .forEach(pull -> jobs.pull(new PullId(project.key(), pull.number())));

@@ -7,7 +7,10 @@ import dev.dbtdiff.server.work.CommitJob;
 import dev.dbtdiff.server.work.JobRequests;
 import org.springframework.stereotype.Component;
 
-/** Has the pull requests that were short of a production manifest looked at again. The others keep their results. */
+/**
+ * Queues the pull requests that were waiting for a production manifest, or for this commit's. The others keep their
+ * results.
+ */
 @Component
 final class ProductionArrivedJob extends CommitJob {
     private final Store store;

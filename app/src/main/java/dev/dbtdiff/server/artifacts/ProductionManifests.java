@@ -34,8 +34,8 @@ public final class ProductionManifests {
     }
 
     /**
-     * The pull request's own CI names the commit, and an old manifest may mask less or diff fewer models. So it may not
-     * reach back past the manifest that described production at the base commit.
+     * Whether a manifest that CI deferred to is at least as new as production was at the base commit. The pull
+     * request's own CI names that manifest, and could choose an old one that masks less or diffs fewer models.
      */
     private boolean isCurrent(ProjectSettings project, PullRequest pull, String commit, List<StoredArtifact> stored) {
         List<String> history = github.repository(project).history(pull.defaultBranch());

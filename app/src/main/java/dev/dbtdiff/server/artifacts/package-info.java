@@ -1,2 +1,5 @@
-/** Takes dbt's artifacts in, from any source, and chooses the production manifest for a diff. It uses the store and GitHub, and asks for jobs but runs no diff. */
+/**
+ * Receives and stores dbt's artifacts from any source, and chooses the production manifest for a diff. It queues jobs,
+ * but runs no diff itself.
+ */
 package dev.dbtdiff.server.artifacts;

@@ -6,7 +6,9 @@ import dev.dbtdiff.server.work.LogContext;
 import java.time.Instant;
 import org.springframework.stereotype.Component;
 
-/** Has each finished run fetched once, however often and in whichever way it is heard of. */
+/**
+ * Queues the fetch of each finished dbt Cloud run once, whether a webhook or the search reports it, and however often.
+ */
 @Component
 record CloudInbox(Store store) {
 
@@ -20,7 +22,7 @@ record CloudInbox(Store store) {
         });
     }
 
-    /** False if it had been heard of before. */
+    /** False if the run had been seen before. */
     boolean markSeen(ProjectSettings project, long run) {
         return store.deliveries().add("dbt-cloud-" + run + "-" + project.key(), CloudRunJob.NAME);
     }

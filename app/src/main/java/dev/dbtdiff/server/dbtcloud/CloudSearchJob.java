@@ -22,7 +22,7 @@ import org.springframework.stereotype.Component;
 final class CloudSearchJob implements Job {
     private static final Logger LOG = LoggerFactory.getLogger(CloudSearchJob.class);
 
-    /** Shorter than the store remembers having heard of a run. */
+    /** Shorter than the time for which the store keeps a run marked as seen, so that none is fetched twice. */
     private static final Duration LOOK_BACK = Duration.ofDays(7);
 
     private final ServiceSettings settings;

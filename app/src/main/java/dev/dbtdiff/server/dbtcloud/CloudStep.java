@@ -18,7 +18,10 @@ record CloudStep(int index, DbtCommand command, boolean succeeded) {
         return is("build", "run", "seed", "snapshot", "retry");
     }
 
-    /** A clone builds nothing, but shows that a model started from production's rows. Others would mark models as built. */
+    /**
+     * Whether the step's run results are collected. A clone builds nothing, but shows that a model started from
+     * production's rows. The results of other commands, such as `compile`, would mark models as built.
+     */
     boolean resultsMatter() {
         return builds() || is("test", "clone");
     }
@@ -27,7 +30,10 @@ record CloudStep(int index, DbtCommand command, boolean succeeded) {
         return builds() || (succeeded && is("compile", "docs", "parse"));
     }
 
-    /** How well its manifest serves a replay, which needs every model's SQL, as in a full refresh. */
+    /**
+     * Scores the step's manifest from 0 to 4. Measuring an effect needs every model's compiled SQL, ideally from a full
+     * refresh.
+     */
     int compiledSql() {
         if (!is("build", "run", "retry", "compile", "docs") || command.has("--no-compile")) {
             return 0;

@@ -21,7 +21,9 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.stereotype.Component;
 import tools.jackson.databind.JsonNode;
 
-/** Takes in GitHub's events. Each is stored as the facts that it brings and the jobs that it calls for, all or nothing. */
+/**
+ * Receives GitHub's webhooks. What each one reports, and the jobs that follow from it, are stored in one transaction.
+ */
 @Component
 public final class Events {
     public static final String APPROVE_BUTTON = "approve";
@@ -135,7 +137,7 @@ public final class Events {
                                     written,
                                     now)));
         } else if (comment.byBot() && (event.action().equals("deleted") || !byBot(event))) {
-            // It may be ours that somebody has deleted or edited.
+            // Somebody may have deleted or edited the App's own comment, which the job then restores.
             jobs.pull(pull);
         }
     }

@@ -30,7 +30,7 @@ final class RedeliveryJob implements Job {
     private static final Duration OVERLAP = Duration.ofMinutes(10);
     /** Stays under GitHub's limit on writes in a minute. */
     private static final int MAX_PER_SEARCH = 100;
-    /** Answers that the same payload would get again. */
+    /** Statuses that a redelivery of the same payload would get again. */
     private static final Set<Integer> FINAL_REFUSALS = Set.of(400, 413);
 
     private final GitHubAccess github;
@@ -82,7 +82,8 @@ final class RedeliveryJob implements Job {
                     Math.min(missed.size(), MAX_PER_SEARCH),
                     missed.size());
         }
-        // An attempt that fails again enters the log anew, so only those not asked for hold the mark back.
+        // A redelivery that fails gets a new entry in the log, so the next search need only go back to the deliveries
+        // that were not requested.
         stored.markSearched(
                 missed.size() > MAX_PER_SEARCH ? missed.get(MAX_PER_SEARCH).at() : start);
     }

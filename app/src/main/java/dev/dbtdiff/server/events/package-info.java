@@ -1,2 +1,5 @@
-/** Stores GitHub's events as the facts that they bring and the jobs that they call for, and asks again for those that were lost. It uses the store and {@code work}, and decides nothing. */
+/**
+ * Stores what each GitHub webhook reports, queues the jobs that follow from it, and asks GitHub to redeliver lost
+ * webhooks. The decisions are left to those jobs.
+ */
 package dev.dbtdiff.server.events;

@@ -59,7 +59,7 @@ final class ActionsIdentity implements UploadAuthenticator {
         }
         try {
             Repository repository = access.repository(project);
-            // A name can pass to another owner. An id cannot.
+            // The repository's id is checked, since its name can pass to another owner.
             if (!text(claims, "repository_id").equals(Long.toString(repository.id()))) {
                 return false;
             }

@@ -21,7 +21,10 @@ import java.util.Optional;
 import org.springframework.http.ResponseCookie;
 import org.springframework.web.util.WebUtils;
 
-/** A cookie that only this service can read or write. Its key comes from a secret that all replicas share. */
+/**
+ * An encrypted cookie that only this service can read or write. Its key is derived from a secret that all replicas
+ * share.
+ */
 final class EncryptedCookie {
     private final String name;
     private final Duration life;

@@ -9,10 +9,10 @@ import org.springframework.http.HttpStatus;
 import org.springframework.http.ResponseEntity;
 
 /**
- * A page of one paragraph, and the ways on from it.
+ * A page with one paragraph and some links.
  *
  * @param text with names between backticks
- * @param login of whoever is offered to sign out
+ * @param login the signed-in user, who gets a button to sign out
  */
 record Message(
         String title,

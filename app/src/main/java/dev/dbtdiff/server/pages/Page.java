@@ -7,7 +7,10 @@ import org.springframework.http.HttpStatus;
 import org.springframework.http.MediaType;
 import org.springframework.http.ResponseEntity;
 
-/** Answers for a browser. None may be cached or framed, or pass its address on: they hold data and one-time codes. */
+/**
+ * HTTP responses for a browser. They hold data and one-time codes, so none may be cached, framed, or sent on as a
+ * referrer.
+ */
 final class Page {
     private Page() {}
 

@@ -92,7 +92,8 @@ final class ReportController {
                 return noSuchReport(user);
             }
         } catch (GitHubException e) {
-            // One more sign-in replaces a token that has lapsed. If that is refused too, more would never end.
+            // An expired token is replaced by one new sign-in. If GitHub refuses that token too, an error is shown, to
+            // avoid a redirect loop.
             return e.kind() == GitHubException.Kind.UNAUTHORIZED && !user.renewed()
                     ? signIn.require(id, request)
                     : refusal(e, user, project);
@@ -135,7 +136,9 @@ final class ReportController {
                 .page(HttpStatus.FORBIDDEN);
     }
 
-    /** One answer for a run that is not there and for one that is not theirs, so that it gives nothing away. */
+    /**
+     * The same page for a run that does not exist and for one that the user may not read, so that it reveals nothing.
+     */
     private static ResponseEntity<String> noSuchReport(SignIn.User user) {
         return new Message(
                         "There is no such report",

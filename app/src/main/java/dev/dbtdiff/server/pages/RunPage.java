@@ -99,7 +99,10 @@ record RunPage(Store store, GitHubAccess access, String webUrl, ProjectSettings 
                 other.createdAt(), other.commit(), verdict, Long.toString(other.id()), other.id() == run.id());
     }
 
-    /** Anybody can read a public repository. People who can write to one can already query the warehouse through its CI. */
+    /**
+     * Shows cell values only to people with write access, unless the policy shows them to all. Anybody can read a
+     * public repository, whereas a writer can already query the warehouse through its CI.
+     */
     private Report visible(Report report, SignIn.User user) {
         Run.Diff diff = run.diff();
         if (diff != null

@@ -81,14 +81,15 @@ final class SetupController {
     }
 
     private ResponseEntity<String> start(SetupForm form, HttpServletRequest request) {
-        // Not the token, so that GitHub never learns that.
+        // A new value and not the set-up token, so that GitHub never learns the token.
         String state = Nonce.next();
         try {
             started.add(state, form);
         } catch (IOException e) {
             return form(HttpStatus.INTERNAL_SERVER_ERROR, form, unwritable() + " Fix that, and continue.");
         }
-        // The browser comes back the way it came, so set-up works before the public address does.
+        // GitHub redirects the browser to the address that it used to get here, so set-up works before the public
+        // address does.
         boolean direct = settings.publicUrl() == null
                 && !SetupForm.host(form.publicUrl()).equals(request.getServerName());
         String back =
@@ -160,7 +161,9 @@ final class SetupController {
         return done(HttpStatus.OK, form, app.get());
     }
 
-    /** Empty if GitHub's answer would not do to sign in with. Once stored, it would keep the service from starting. */
+    /**
+     * Empty if GitHub's answer lacks a usable id or key. Storing such credentials would keep the service from starting.
+     */
     private static Optional<AppCredentials> credentials(GitHubHost host, JsonNode app) {
         long id = app.path("id").longValue(0);
         String key = app.path("pem").stringValue("");

@@ -36,11 +36,13 @@ import org.springframework.web.client.RestClientException;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
 
-/** GitHub's OAuth flow, as the App's client. All that it remembers is in sealed cookies, so any replica can answer. */
+/**
+ * GitHub's OAuth flow, with the App as the client. All its state is in encrypted cookies, so any replica can answer.
+ */
 final class SignIn {
     static final String START = "/auth/sign-in/";
     static final String CALLBACK = "/auth/callback";
-    /** The attempt's state follows it, so that each tab has a cookie of its own. */
+    /** A prefix, followed by the attempt's OAuth state, so that each browser tab has a cookie of its own. */
     static final String ATTEMPT_COOKIE = "dbt-diff-sign-in-";
 
     static final String SESSION_COOKIE = "dbt-diff-session";
@@ -136,7 +138,7 @@ final class SignIn {
                         .toArray(String[]::new));
     }
 
-    /** Those that must go to make room for one more. A browser sends its cookies in the order in which it got them. */
+    /** The cookies of the attempts to remove, to make room for one more. A browser sends its cookies oldest first. */
     private Stream<EncryptedCookie> oldestAttempts(HttpServletRequest request) {
         List<String> states = Stream.ofNullable(request.getCookies())
                 .flatMap(Stream::of)

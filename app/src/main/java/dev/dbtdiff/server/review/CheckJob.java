@@ -18,8 +18,8 @@ import java.util.Objects;
 import org.springframework.stereotype.Component;
 
 /**
- * The one writer of a commit's check. A check belongs to a commit, so pull requests with the same head share it and the
- * worst of them shows. A merge queue's commit shows its pull request's.
+ * The only writer of a commit's check. A check belongs to a commit, so pull requests with the same head share it, and
+ * it shows the worst of their results. A merge queue's commit shows its pull request's result.
  */
 @Component
 final class CheckJob extends CommitJob {

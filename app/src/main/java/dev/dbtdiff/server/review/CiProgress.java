@@ -13,12 +13,12 @@ import org.jspecify.annotations.Nullable;
  * What CI has done for a pull request's head.
  *
  * @param runs the Actions runs that may build it, the oldest first
- * @param uploaded the latest artifacts from anywhere else
+ * @param uploaded the latest artifacts that did not come from an Actions run, such as an upload or dbt Cloud's
  */
 record CiProgress(List<CiRun> runs, @Nullable StoredArtifact uploaded) {
     static final CiProgress NOTHING = new CiProgress(List.of(), null);
 
-    /** Picks out this pull request's from all that is known of its head commit. */
+    /** Picks this pull request's runs and artifacts from all those known for its head commit. */
     static CiProgress of(
             ProjectSettings project,
             PullRequest pull,
@@ -58,7 +58,10 @@ record CiProgress(List<CiRun> runs, @Nullable StoredArtifact uploaded) {
                         && known.run().workflow().equals(run.run().workflow()));
     }
 
-    /** Whether the answer might depend on a run that no event has told of, or that is not over. */
+    /**
+     * Whether GitHub should be asked for the commit's runs: no build is known yet, or one has not finished, and a
+     * webhook may have been missed.
+     */
     boolean mayBeIncomplete() {
         List<CiRun> builds = latest().stream().filter(this::buildsDbt).toList();
         return builds.isEmpty() ? uploaded == null : builds.stream().anyMatch(known -> !known.settled());

@@ -16,7 +16,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.stereotype.Component;
 
-/** Accepts or refuses the commands that wait on a pull request. A refusal is a reason, to follow "because". */
+/** Accepts or refuses a pull request's pending commands. A refusal is worded to follow "because". */
 @Component
 final class CommandHandler {
     private static final Logger LOG = LoggerFactory.getLogger(CommandHandler.class);
@@ -31,7 +31,7 @@ final class CommandHandler {
         this.metrics = metrics;
     }
 
-    /** Gives all that have been handled for this head, the oldest first. */
+    /** Handles the pending commands, and returns all that have been handled for this head, the oldest first. */
     List<Command.Handled> handle(PullContext context) {
         for (Command command : store.commands().pending(context.id())) {
             Optional<String> accessRefusal = accessRefusal(context, command);
@@ -84,7 +84,10 @@ final class CommandHandler {
                 : decide(context.rules(), command, seen.orElseThrow(), report.get());
     }
 
-    /** On a fork it lets a stranger's artifacts in, so it holds only for the commit that the maintainer had seen. */
+    /**
+     * On a fork, a rerun allows a stranger's artifacts to be diffed, so it applies only to the commit that the
+     * maintainer had seen.
+     */
     private Optional<String> rerun(PullContext context, Optional<String> seenCommit) {
         String head = context.pull().head();
         if (context.pull().fromFork() && !seenCommit.equals(Optional.of(head))) {

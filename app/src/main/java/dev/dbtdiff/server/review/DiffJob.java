@@ -46,13 +46,19 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.stereotype.Component;
 
-/** Carries out a run. It only stores the report; whether that is still worth showing is the pull request's job's call. */
+/**
+ * Runs a diff and stores its report. {@link PullJob} then decides whether the report is still current, and publishes
+ * it.
+ */
 @Component
 final class DiffJob implements Job {
     private static final Logger LOG = LoggerFactory.getLogger(DiffJob.class);
-    /** A diff that takes the process down would otherwise do so for ever. */
+    /** Limits the restarts of a diff that crashes the process. */
     private static final int MAX_STARTS = 5;
-    /** The push may have reached another replica, so the store is asked. */
+    /**
+     * How often a running diff checks the store to see whether it is still current. A newer push may have reached
+     * another replica.
+     */
     private static final long STILL_WANTED_MILLIS = 500;
 
     private final ServiceSettings settings;
@@ -142,7 +148,7 @@ final class DiffJob implements Job {
             if (!e.isTransient()) {
                 return Optional.of(Report.of(NoDiffNotices.refusedByGitHub(e)));
             }
-            // An outage is waited out however long it lasts.
+            // This start is not counted, so that an outage of any length is waited out.
             store.runs().forgetStart(run.id());
             throw e;
         } finally {

@@ -4,7 +4,7 @@ import dev.dbtdiff.gate.verdict.Notice;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
-/** What a pull request's head calls for now. */
+/** What the service should do next for a pull request's head commit. */
 sealed interface NextAction {
 
     record PassUntouched() implements NextAction {}

@@ -71,7 +71,9 @@ final class NoDiffNotices {
         return workflow(run) + " " + outcome(run) + ", so its build may be incomplete. See its log, and re-run it.";
     }
 
-    /** Where any of several workflows could be dbt's, the one that fared worst is named. */
+    /**
+     * When any of several workflows could be the one that runs dbt, the notice names the one with the worst outcome.
+     */
     static Notice noArtifact(ProjectSettings project, PullRequest pull, List<CiRun> runs) {
         CiRun worst = Collections.min(runs, Comparator.comparingInt(NoDiffNotices::rank));
         WorkflowRun run = worst.run();

@@ -31,7 +31,10 @@ final class Publisher {
         this.links = links;
     }
 
-    /** Finds out whether a write whose answer was lost took effect, since people may be approving what it said. */
+    /**
+     * Checks whether a comment was really posted when GitHub's reply to the write was lost, since people may be
+     * approving the result in it.
+     */
     void resolveUnconfirmedComment(PullContext context) {
         for (Run run : store.runs().showing(context.id())) {
             sticky(context)
@@ -59,7 +62,10 @@ final class Publisher {
         }
     }
 
-    /** A check that is stored has been written or will be, but a merge queue's commit may be new. */
+    /**
+     * Stores the check and queues its write. An unchanged check is skipped, unless the pull request is in a merge
+     * queue, whose commit may still lack it.
+     */
     private void storeCheck(PullContext context, Check check) {
         if (!check.equals(context.state().check())
                 || !store.mergeGroups().commitsOf(context.id()).isEmpty()) {

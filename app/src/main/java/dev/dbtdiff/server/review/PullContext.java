@@ -9,7 +9,7 @@ import dev.dbtdiff.server.settings.ProjectSettings;
 import dev.dbtdiff.server.store.PullId;
 import dev.dbtdiff.server.store.PullState;
 
-/** One look at one open pull request: what every part of that look starts from. */
+/** What {@link PullJob} has read about an open pull request, and passes to each of its steps. */
 record PullContext(ProjectSettings project, Repository repository, PullRequest pull, PullState state, BasePolicy base) {
 
     PullId id() {
@@ -20,7 +20,7 @@ record PullContext(ProjectSettings project, Repository repository, PullRequest p
         return base.policy();
     }
 
-    /** The store knows which result each comment was written under, so none needs to name its commit. */
+    /** The store records which result was showing when a command was written, so a command need not name its commit. */
     CommandRules rules() {
         return new CommandRules(repository, policy(), pull, false);
     }

@@ -86,7 +86,10 @@ record PullOutcome(Check check, @Nullable String comment) {
                 commented ? "### ✅ " + title + "\n\n" + text : null);
     }
 
-    /** Says why the last command was refused. That goes in the one comment, so that nobody can make us post more. */
+    /**
+     * Adds why the last command was refused. That goes in the one sticky comment, so that nobody can make the App post
+     * more comments.
+     */
     PullOutcome after(List<Command.Handled> commands) {
         Command.Handled last = commands.isEmpty() ? null : commands.get(commands.size() - 1);
         if (last == null || last.refusal() == null) {

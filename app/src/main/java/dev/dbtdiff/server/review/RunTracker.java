@@ -23,7 +23,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.springframework.stereotype.Component;
 
-/** Keeps track of the one run that answers for a pull request. A diff stops once it is no longer that run. */
+/**
+ * Tracks each pull request's current run, the one whose result counts. A diff stops once its run is no longer current.
+ */
 @Component
 final class RunTracker {
     private static final Logger LOG = LoggerFactory.getLogger(RunTracker.class);
@@ -40,7 +42,10 @@ final class RunTracker {
         this.metrics = metrics;
     }
 
-    /** Stores what GitHub says of a pull request. A push, a new base branch or closing it withdraws its answer. */
+    /**
+     * Stores a pull request's state as GitHub gives it. A push, a new base branch, or closing or reopening it clears
+     * its current run.
+     */
     PullState observe(PullId id, PullRequest pull) {
         PullState old = store.pulls().find(id).orElse(null);
         boolean sameHead = old != null && old.head().equals(pull.head());
@@ -74,7 +79,10 @@ final class RunTracker {
         return state;
     }
 
-    /** After a force push back to an earlier commit, its artifacts are still here but its tables are not. */
+    /**
+     * The last artifact that was diffed for this commit, or 0. After a force push back to an earlier commit, its
+     * artifacts are still stored, but CI has rebuilt its tables since.
+     */
     private long lastArtifactUsed(PullId id, String commit) {
         return store.runs().of(id).stream()
                 .filter(run -> run.commit().equals(commit))
@@ -84,7 +92,10 @@ final class RunTracker {
                 .orElse(0);
     }
 
-    /** The run that a move calls for: the present one if nothing it rests on has changed, else a new one. */
+    /**
+     * The run for an action: the current one if its inputs are unchanged, or else a new one. Empty if the action needs
+     * no run.
+     */
     Optional<Run> runFor(PullContext context, NextAction action, int reruns) {
         Optional<Run> present = Optional.ofNullable(context.state().runId()).flatMap(store.runs()::find);
         if (action instanceof NextAction.Fail fail) {

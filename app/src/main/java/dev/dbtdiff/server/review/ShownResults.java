@@ -5,13 +5,14 @@ import dev.dbtdiff.server.store.Run;
 import java.util.List;
 import java.util.Optional;
 
-/** Works out which findings a person had before them when they gave a command. */
+/** Works out which run's result a person was looking at when they gave a command. */
 final class ShownResults {
     private ShownResults() {}
 
     /**
-     * A button names its run. A comment does not, and its webhook can be hours late, so it is placed among our own
-     * edits by GitHub's clock. That counts whole seconds, so within one second the earlier result is taken.
+     * A button names its run. A comment does not, and its webhook can be hours late, so its time is compared with the
+     * times of the App's edits, on GitHub's clock. That clock counts whole seconds, so within one second the earlier
+     * result is taken.
      *
      * @param runs the pull request's, the newest first
      */

@@ -17,7 +17,7 @@ import java.util.Objects;
 import java.util.Optional;
 
 /**
- * All that decides a pull request's next move. The decision is pure: it reads and changes nothing else.
+ * Everything that decides a pull request's {@link NextAction}. The decision does no I/O.
  *
  * @param allowed false for a fork's commit that no maintainer has let through
  * @param waitingSince when CI last had reason to start
@@ -32,7 +32,7 @@ record Situation(
         boolean hasProduction,
         Instant waitingSince) {
 
-    /** Events normally end a wait. This is for when they are lost for good. */
+    /** How often to poll while waiting for CI, in case its webhook is lost. */
     private static final Duration LOOK_AGAIN = Duration.ofMinutes(15);
     /** Twice what GitHub's own runners allow a job. */
     private static final Duration LONGEST_RUN = Duration.ofHours(12);

@@ -25,7 +25,7 @@ final class SituationReader {
         this.intake = intake;
     }
 
-    /** @param reruns those accepted for this head */
+    /** @param reruns the rerun commands that were accepted for this head */
     Situation gather(PullContext context, List<Command> reruns) {
         boolean touchesDbt = context.state().touchesDbt() || findWhetherItTouchesDbt(context);
         boolean allowed = !context.pull().fromFork() || !reruns.isEmpty();
@@ -45,7 +45,7 @@ final class SituationReader {
                 waitingSince);
     }
 
-    /** Only a yes is remembered, since a no lets the PR through. */
+    /** Only "yes" is stored. "No" passes the PR, so it is checked again each time. */
     private boolean findWhetherItTouchesDbt(PullContext context) {
         ProjectSettings project = context.project();
         PullFiles files = PullFiles.list(context.repository(), context.pull(), project.directory());
@@ -74,7 +74,9 @@ final class SituationReader {
                 .forEach(known -> collect(context.project(), known));
     }
 
-    /** Storage that a firewall blocks looks like a passing fault, so the tries have to end some time. */
+    /**
+     * Artifact storage that a firewall blocks looks like a temporary outage, so the retries end after the CI timeout.
+     */
     private void collect(ProjectSettings project, CiRun known) {
         try {
             intake.collect(project, ArtifactSide.PR, known.run());

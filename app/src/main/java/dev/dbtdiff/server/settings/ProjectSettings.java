@@ -15,7 +15,7 @@ import org.springframework.boot.context.properties.bind.DefaultValue;
  * @param directory the folder of dbt_project.yml, empty for the repository's root
  * @param extraPaths other files and folders of the repository that can change the data
  * @param workflow the file name of the workflow that builds pull requests, {@code none}, or empty for any
- * @param prUploadToken like {@code uploadToken}, but no good for production's artifacts
+ * @param prUploadToken like {@code uploadToken}, but not accepted for production's artifacts
  */
 public record ProjectSettings(
         String repository,

@@ -13,7 +13,7 @@ public final class Secret {
         this.value = value;
     }
 
-    /** A blank secret is no secret: it must not let in a request that has none. */
+    /** Null for blank text, so that an empty secret never matches a request that has none. */
     public static @Nullable Secret of(@Nullable String text) {
         return text == null || text.isBlank() ? null : new Secret(text.strip());
     }
@@ -22,7 +22,7 @@ public final class Secret {
         return value;
     }
 
-    /** Takes as long for a near miss as for a wide one. */
+    /** Compares in constant time. */
     public boolean matches(String candidate) {
         return MessageDigest.isEqual(candidate.getBytes(UTF_8), value.getBytes(UTF_8));
     }

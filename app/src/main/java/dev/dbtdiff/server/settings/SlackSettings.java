@@ -10,7 +10,7 @@ import org.springframework.boot.context.properties.bind.DefaultValue;
 /**
  * Slack's incoming webhooks.
  *
- * @param webhook for whatever no channel takes
+ * @param webhook the default, for messages that have no channel with a webhook
  * @param channels by the name that a model gives in {@code meta.channel}
  */
 public record SlackSettings(

@@ -24,14 +24,17 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** A result as Slack blocks. Whatever a PR can write is in plain-text blocks, where no mention or link comes alive. */
+/**
+ * A result as Slack blocks. Text that a PR's author controls goes in plain-text blocks, where Slack makes no mention or
+ * link of it.
+ */
 final class SlackMessage {
     private static final int MAX_LINES = 10;
     private static final int MAX_LINE_LENGTH = 500;
 
     private SlackMessage() {}
 
-    /** The channels that have something to hear of this result. */
+    /** The channels that should get a message about this result. */
     static Set<String> routes(Gate gate, SlackSettings slack) {
         return Stream.concat(
                         prominentNotices(gate).map(notice -> ""),

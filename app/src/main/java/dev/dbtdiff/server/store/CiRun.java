@@ -7,8 +7,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * A workflow run, and what came of looking for its artifact.
  *
- * @param collected whether its latest attempt has been looked at
- * @param artifactId our copy; while a re-run is under way, the earlier attempt's
+ * @param collected whether its latest attempt has been searched for the artifact
+ * @param artifactId the stored copy of its artifact; while a re-run is under way, the earlier attempt's
  * @param problem why an artifact that it does have is of no use
  * @param seenAt when it last started or ended
  */

@@ -33,7 +33,7 @@ public final class CiRuns {
         this.db = db;
     }
 
-    /** News comes in any order, so a run only ever moves forward: to its end, or to a later attempt. */
+    /** Webhooks arrive in any order, so a stored run is only updated when it ends or has a later attempt. */
     public void record(String project, WorkflowRun run) {
         Condition later = Columns.integer("ci_run.attempt").lt(run.attempt());
         Condition ended = Columns.integer("ci_run.attempt").eq(run.attempt()).and("ci_run.conclusion is null");
@@ -105,7 +105,7 @@ public final class CiRuns {
                 .execute();
     }
 
-    /** Has the runs that gave no artifact looked at once more. */
+    /** Marks the runs that gave no artifact to be searched once more. */
     public void collectAgain(String project, String commit) {
         db.sql()
                 .update(CI_RUN)

@@ -127,7 +127,7 @@ public final class Database implements AutoCloseable {
         sql.selectOne().fetch();
     }
 
-    /** All that the store does on this thread meanwhile happens together or not at all. An inner call joins in. */
+    /** Runs all of this thread's calls to the store in one transaction. A nested call joins the outer transaction. */
     public void transaction(Runnable work) {
         if (current.get() != null) {
             work.run();
@@ -145,7 +145,10 @@ public final class Database implements AutoCloseable {
         afterCommit.forEach(Runnable::run);
     }
 
-    /** A small transaction, of a kind that comes in bursts. It may run on another thread, and again after a rollback. */
+    /**
+     * A small transaction that may be committed together with others, for bursts of webhooks on SQLite. The work may
+     * run on another thread, and again after a rollback.
+     */
     public void batchedTransaction(Runnable work) {
         if (isSqlite()) {
             groups.run(work);

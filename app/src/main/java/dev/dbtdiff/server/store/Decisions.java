@@ -64,7 +64,10 @@ public final class Decisions {
                         .fetch(row -> bearingOn(run, report, row)));
     }
 
-    /** The stored fingerprints are only a record: those of another release would match nothing. */
+    /**
+     * Recomputes a decision's fingerprints from its stored report. The stored ones are only a record, since another
+     * release's would match nothing.
+     */
     private static Decision bearingOn(Run run, Report report, Record row) {
         Decision.Kind kind = Decision.Kind.valueOf(row.get(KIND));
         Report decidedOn = Objects.requireNonNull(StoredJson.read(row.get(REPORT), Report.class));

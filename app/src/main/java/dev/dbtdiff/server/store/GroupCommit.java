@@ -11,7 +11,7 @@ import java.util.concurrent.Executors;
 import java.util.stream.Stream;
 import org.slf4j.MDC;
 
-/** Runs the transactions that are waiting as one, so that a burst takes its turn at SQLite's one writer only once. */
+/** Runs all waiting transactions as one, so that a burst needs SQLite's single writer only once. */
 final class GroupCommit implements AutoCloseable {
     private record Waiting(Runnable work, Map<String, String> logContext, CompletableFuture<Boolean> committed) {}
 
@@ -28,7 +28,7 @@ final class GroupCommit implements AutoCloseable {
         waiting.add(new Waiting(work, Objects.requireNonNullElse(MDC.getCopyOfContextMap(), Map.of()), committed));
         writer.execute(this::commitAll);
         if (!committed.join()) {
-            // Alone, only the one that is at fault fails.
+            // The group failed. Each member runs again by itself, so that only the faulty one fails.
             database.transaction(work);
         }
     }

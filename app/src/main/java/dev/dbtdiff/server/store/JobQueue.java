@@ -17,8 +17,8 @@ import org.jooq.impl.DSL;
 import org.slf4j.MDC;
 
 /**
- * The work to do, as one row for each job and key. A request is written in the same transaction as the facts that call
- * for it. A worker leases a row, and may put it away only if nothing has been requested of it since.
+ * The stored job queue, with one row for each job and key. A request is written in the same transaction as the data
+ * that it is about. A worker leases a row, and may delete or reschedule it only if no new request has come since.
  */
 public final class JobQueue {
     /** The logging context's name for the webhook that led to the work. */
@@ -38,7 +38,7 @@ public final class JobQueue {
     /**
      * The right to run one key, for as long as it is renewed.
      *
-     * @param requests how many this run answers
+     * @param requests the row's count of requests when it was leased
      * @param failures in a row, before this run
      */
     public record Lease(String id, String job, String key, String delivery, long requests, int failures) {}
@@ -122,7 +122,10 @@ public final class JobQueue {
                         .execute());
     }
 
-    /** No other process can have a SQLite file open, so there every lease died with the last one. */
+    /**
+     * Frees all leases at start-up on SQLite. Only one process can use that file, so they all belong to a process that
+     * has ended.
+     */
     public void releaseAbandoned() {
         if (db.isSqlite()) {
             release(LEASE.isNotNull());
@@ -139,7 +142,10 @@ public final class JobQueue {
                 .fetch(row -> row.get(row.get(FAILURES) > 0 ? FAILED_AT : DUE_AT));
     }
 
-    /** A run that had started already may have read the facts too early for a later request. */
+    /**
+     * Matches the leased row only if no request came during the run, which may have read its data too early for that
+     * request.
+     */
     private static Condition notRequestedSince(Lease lease) {
         return held(lease).and(REQUESTS.eq(lease.requests()));
     }

@@ -5,7 +5,8 @@ import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One answer for a pull request: a diff, or the reason why there could be none. Its report is read apart, being large.
+ * One result for a pull request: a diff, or the reason why there could be none. Its report is large, and so is read
+ * separately.
  *
  * @param inputs a digest of all that would call for another run if it changed
  * @param diff absent where there was nothing to compare

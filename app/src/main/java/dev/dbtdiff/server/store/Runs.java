@@ -122,7 +122,7 @@ public final class Runs {
                 db.sql().select(REPORT).from(RUN).where(ID.eq(id)).fetchOne(REPORT), Report.class));
     }
 
-    /** Keeps the run that each open pull request is answered with. */
+    /** Deletes old runs, except the current run of each open pull request. */
     public int expire(Instant before) {
         return db.sql()
                 .deleteFrom(RUN)

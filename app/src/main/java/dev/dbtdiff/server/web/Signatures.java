@@ -13,7 +13,7 @@ import javax.crypto.spec.SecretKeySpec;
 public final class Signatures {
     private Signatures() {}
 
-    /** Whether {@code hex} is the body's HMAC-SHA256. Takes as long for a near miss as for a wide one. */
+    /** Whether {@code hex} is the body's HMAC-SHA256. The comparison takes constant time. */
     public static boolean matches(Secret secret, byte[] body, String hex) {
         try {
             Mac mac = Mac.getInstance("HmacSHA256");

@@ -8,7 +8,7 @@ public interface UploadAuthenticator {
 
     /**
      * @param bearer never empty
-     * @throws Refusal to say why a token that is plainly of this kind will not do
+     * @throws Refusal if the token is clearly of this kind but is not accepted, with the reason
      */
     boolean allows(ProjectSettings project, ArtifactSide side, String commit, String bearer);
 }

@@ -37,7 +37,8 @@ final class UploadController {
     @PostMapping("/api/v1/repos/{owner}/{name}/artifacts")
     ResponseEntity<Map<String, String>> upload(
             @PathVariable String owner, @PathVariable String name, HttpServletRequest request) throws IOException {
-        // Asking the request for a parameter would make Tomcat eat a body that curl has labelled as a form.
+        // The query is parsed here because getParameter() would make Tomcat consume a body that curl has labelled as a
+        // form.
         MultiValueMap<String, String> query = UriComponentsBuilder.newInstance()
                 .query(request.getQueryString())
                 .build()
@@ -51,7 +52,8 @@ final class UploadController {
         }
         String commit = commit(parameter.apply("commit"));
         ArtifactSide side = side(parameter.apply("type"));
-        // One answer for all three mistakes, so that strangers cannot learn which repositories are listed.
+        // A wrong repository, project or token gets the same answer, so that a stranger cannot learn which repositories
+        // are listed.
         ProjectSettings project = settings.projectsOf(owner + "/" + name).stream()
                 .filter(listed -> listed.name().equalsIgnoreCase(parameter.apply("project")))
                 .filter(listed -> authenticators.stream().anyMatch(way -> way.allows(listed, side, commit, bearer)))

@@ -41,7 +41,10 @@ final class WebhookController {
                     StreamReadConstraints.builder().maxNestingDepth(MAX_DEPTH).build())
             .build());
 
-    /** A body has to be held before its signature can be checked, so strangers get room for one large one. */
+    /**
+     * A body must be in memory before its signature can be checked, so only one large unverified body is read at a
+     * time.
+     */
     private final Semaphore largeBody = new Semaphore(1);
 
     private final GitHubAccess github;

@@ -15,7 +15,7 @@ public interface Job {
     /** Stored with the queue, so it never changes. */
     String name();
 
-    /** Gives the time at which to run this key again unasked, if any. */
+    /** Runs one key. Returns the time at which to run it again without a new request, if any. */
     Optional<Instant> run(String key);
 
     /** Whether to run at each start, and never to be given up on. */

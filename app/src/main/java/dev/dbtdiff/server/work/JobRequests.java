@@ -4,7 +4,10 @@ import dev.dbtdiff.server.store.ArtifactSide;
 import dev.dbtdiff.server.store.JobQueue;
 import dev.dbtdiff.server.store.PullId;
 
-/** Asks for the jobs that follow a pull request. Inside a transaction, the request stands or falls with it. */
+/**
+ * Queues the jobs for a pull request. A request that is made in a transaction is committed or rolled back with it. The
+ * job names are stored, so they never change.
+ */
 public final class JobRequests {
     public static final String PULL = "pull";
     public static final String CHECK = "check";
@@ -50,7 +53,10 @@ public final class JobRequests {
         queue.request(ANNOUNCE, Long.toString(runId));
     }
 
-    /** The pull requests that this concerns are looked up afterwards, so that one being stored just now is found. */
+    /**
+     * Queues the job that finds the pull requests for new artifacts. They are looked up in that job and not here, so
+     * that one which is being stored at this moment is found too.
+     */
     public void arrived(ArtifactSide side, String project, String commit) {
         commit(side == ArtifactSide.PR ? BUILD_ARRIVED : PRODUCTION_ARRIVED, project, commit);
     }

@@ -120,7 +120,7 @@ public final class Workers implements SmartLifecycle {
         Semaphore signal = wakeUpFor(lane);
         try {
             while (running) {
-                // After a burst one look is enough, however many requests there were.
+                // One poll of the queue is enough, however many requests woke this thread.
                 if (!runNext(names, signal) && signal.tryAcquire(POLL_MILLIS, TimeUnit.MILLISECONDS) && running) {
                     signal.drainPermits();
                 }
@@ -136,7 +136,7 @@ public final class Workers implements SmartLifecycle {
             if (lease == null) {
                 return false;
             }
-            // More may be due, which is for an idle thread to find.
+            // More jobs may be due, so an idle thread is woken to look.
             signal.release();
             held.add(lease);
             try {
