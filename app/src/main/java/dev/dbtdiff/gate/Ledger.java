@@ -1,18 +1,18 @@
 package dev.dbtdiff.gate;
 
-import dev.dbtdiff.dbt.Graph;
 import dev.dbtdiff.dbt.project.Project;
 import dev.dbtdiff.gate.change.Dependencies;
 import dev.dbtdiff.gate.effect.Answer;
-import dev.dbtdiff.gate.effect.Deploys;
-import dev.dbtdiff.gate.effect.DiffedDag;
+import dev.dbtdiff.gate.effect.DeployReporter;
 import dev.dbtdiff.gate.effect.Question;
 import dev.dbtdiff.gate.effect.Rows;
 import dev.dbtdiff.gate.effect.Verdicts;
 import dev.dbtdiff.gate.effect.Walk;
 import dev.dbtdiff.gate.effect.WalkSummary;
 import dev.dbtdiff.gate.plan.BuildOutcomes;
+import dev.dbtdiff.gate.plan.CompileSelection;
 import dev.dbtdiff.gate.plan.Compiles;
+import dev.dbtdiff.gate.plan.DiffedDag;
 import dev.dbtdiff.gate.plan.Evaluation;
 import dev.dbtdiff.gate.plan.GateRequest;
 import dev.dbtdiff.gate.plan.ImpactTracer;
@@ -35,17 +35,26 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
-import java.util.TreeSet;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
- * One run of the gate: what is to be diffed, what has been measured so far, and what remains to be asked. First each diffed model is counted
- * against production, then the {@link Walk} measures the effects, and last the models whose effect is unproven have their counts explained.
+ * The state of one run of the gate: which models are diffed, what the warehouse has answered so far, and what is still
+ * to be asked. It does no I/O. The caller takes the {@link #questions}, hands the answers to {@link #with} for the next
+ * ledger, and calls {@link #close} for the report once no question is left.
+ *
+ * <p>The questions come in three rounds:
+ *
+ * <ol>
+ * <li>The plain diff of each diffed model, which is CI's table against production's. As a rule it is only counted.
+ * <li>Whatever the {@link Walk} needs to measure each model's effect, parents first.
+ * <li>The plain diff again, with its patterns, for the models whose effect is unproven.
+ * </ol>
+ *
+ * <p>{@link Verdicts} then judges each model from the finished walk.
  */
 public final class Ledger {
     private final RunFacts facts;
@@ -67,25 +76,29 @@ public final class Ledger {
         this.dag = dag;
         this.walk = walk;
         this.answers = answers;
-        this.state = isSpoilt(facts) ? state : walk.advance(state, answers);
+        this.state = hasUnusableArtifacts(facts) ? state : walk.advance(state, answers);
     }
 
-    /** A plan with no run results assumes a build of every changed model and all downstream. For a run, their lack is an error. */
+    /** Plans the run from its artifacts, and walks as far as is possible with no answer from the warehouse. */
     public static Ledger open(GateRequest request) {
-        boolean assumed = request.results().isEmpty() && request.evaluation().scope() == Evaluation.Scope.NO_QUERY;
-        RunFacts facts = RunFacts.of(
-                request,
-                request.compiles() instanceof Compiles.Preview
-                        ? BuildOutcomes.none()
-                        : assumed
-                                ? BuildOutcomes.assumed()
-                                : BuildOutcomes.of(request.pr().manifest(), request.results()));
-        List<PlanStep> steps = isSpoilt(facts) ? List.of() : new ModelPlanner(facts).steps();
+        RunFacts facts = RunFacts.of(request, buildOutcomes(request));
+
+        List<PlanStep> steps = hasUnusableArtifacts(facts) ? List.of() : new ModelPlanner(facts).steps();
         DiffedDag dag = new DiffedDag(facts, steps);
         return new Ledger(facts, steps, dag, new Walk(facts, dag), Walk.State.initial(), Map.of());
     }
 
-    private static boolean isSpoilt(RunFacts facts) {
+    /** A plan with no run results assumes a build of every changed model and all downstream. A run needs results. */
+    private static BuildOutcomes buildOutcomes(GateRequest request) {
+        if (request.compiles() instanceof Compiles.Preview) {
+            return BuildOutcomes.none();
+        }
+        return request.results().isEmpty() && request.evaluation().scope() == Evaluation.Scope.NO_QUERY
+                ? BuildOutcomes.assumed()
+                : BuildOutcomes.of(request.pr().manifest(), request.results());
+    }
+
+    private static boolean hasUnusableArtifacts(RunFacts facts) {
         return new RunNotices(facts).aboutArtifacts().stream().anyMatch(notice -> notice.level() == Notice.Level.ERROR);
     }
 
@@ -101,7 +114,7 @@ public final class Ledger {
         return !questions().isEmpty();
     }
 
-    /** They do not depend on each other, and can be answered side by side. */
+    /** What to ask the warehouse next. The questions are independent, so they can be answered in parallel. */
     public List<Question> questions() {
         if (facts.isPlanOnly()) {
             return List.of();
@@ -123,7 +136,10 @@ public final class Ledger {
                 .toList();
     }
 
-    /** A preview has none, but a new filter is still held against production's columns. */
+    /**
+     * Whether the step needs a plain diff. A preview builds no table, but asks for one if the model has a new filter,
+     * so that the filter is checked against the columns of production's table.
+     */
     private boolean hasTableToCount(PlanStep step) {
         return facts.isPreview()
                 ? step instanceof PlanStep.Compare compare
@@ -131,79 +147,37 @@ public final class Ledger {
                 : !(step instanceof PlanStep.Settled);
     }
 
-    /** The nodes whose SQL the walk can need on either side, by their unique ids. The request's manifests need only be parsed ones. */
+    /**
+     * The unique ids of the nodes whose SQL the walk may need on either side. Manifests that dbt has only parsed are
+     * enough to tell.
+     */
     public Set<String> nodesToCompile() {
-        Set<String> reached = dag.nodes().stream()
-                .filter(facts::isBuilt)
-                .map(Node::uniqueId)
-                .collect(Collectors.toCollection(TreeSet::new));
-        // Whatever reads an incremental model may need a column that its next run ignores.
-        reached.addAll(
-                facts
-                        .pr()
-                        .nodes(Graph.reach(
-                                incrementalModels().map(Node::uniqueId).toList(), facts.pr()::children))
-                        .stream()
-                        .filter(facts::isBuilt)
-                        .map(Node::uniqueId)
-                        .toList());
-        // An input that the PR no longer reads may be evaluated, and so may what it reads in turn.
-        List<String> dropped = facts.production().nodes(reached).stream()
-                .flatMap(earlier -> earlier.parents().stream()
-                        .filter(parent ->
-                                !facts.pr().parents(earlier.uniqueId()).contains(parent)
-                                        || facts.pr().nodes(List.of(parent)).stream()
-                                                .anyMatch(Node::ephemeral)))
-                .toList();
-        reached.addAll(Graph.reach(dropped, facts.production()::parents));
-        facts.pr().nodes(reached).stream()
-                .flatMap(node -> Stream.ofNullable(facts.changes().pairing().predecessor(node)))
-                .toList()
-                .forEach(earlier -> reached.add(earlier.uniqueId()));
-        if (facts.isPreview()) {
-            facts.readGraph().nodesToTrace(reached).stream()
-                    .filter(id -> !id.startsWith("seed."))
-                    .forEach(reached::add);
-        }
-        reached.removeIf(id -> !id.startsWith("model.") && !id.startsWith("snapshot.") && !id.startsWith("seed."));
-        return reached;
+        return new CompileSelection(facts, dag).nodes();
     }
 
-    /** Those of them to compile as an ordinary run too, under both of their unique ids. */
+    /** The incremental models to compile as an ordinary run too, under both the base's and the PR's unique id. */
     public Set<String> nextRunsToCompile() {
-        return incrementalModels()
-                .filter(node -> !"microbatch".equals(node.configText("incremental_strategy")))
-                .flatMap(node -> Stream.of(
-                        node, Objects.requireNonNull(facts.changes().pairing().predecessor(node))))
-                .map(Node::uniqueId)
-                .collect(Collectors.toSet());
+        return new CompileSelection(facts, dag).nextRuns();
     }
 
-    /** Those whose SQL in CI may have been that of an incremental run, as it is on a clone. */
+    /**
+     * The incremental models to compile as a full refresh, because CI's SQL for them may be that of an incremental run,
+     * as it is when CI builds on a clone.
+     */
     public Set<String> fullRefreshesToCompile() {
-        return incrementalModels()
-                .filter(node -> facts.sql()
-                        .after(node)
-                        .filter(sql -> facts.sql().isIncrementalRun(facts.pr(), node, sql))
-                        .isPresent())
-                .map(Node::uniqueId)
-                .collect(Collectors.toSet());
+        return new CompileSelection(facts, dag).fullRefreshes();
     }
 
-    private Stream<Node> incrementalModels() {
-        return dag.nodes().stream()
-                .filter(node -> facts.isBuilt(node)
-                        && Project.materialization(node).equals("incremental")
-                        && facts.changes().pairing().predecessor(node) != null);
-    }
-
-    /** Drift is counted and not explained, so the diff against production is explained only where it stands in for the effect. */
+    /**
+     * Whether to look for patterns in the plain diff. That is worth its cost only where the plain diff decides the
+     * verdict, because the effect is unproven or the walk does not compare the model.
+     */
     private boolean needsExplaining(PlanStep step) {
         return state.isUnproven(step.subject().uniqueId())
                 || dag.comparison(step.subject().uniqueId()).isEmpty();
     }
 
-    /** The explained one if there is one, unless only that one failed. */
+    /** The model's plain diff. The explained one is preferred to the counted one, unless only it failed. */
     private Optional<ModelReport> plain(PlanStep step) {
         return Stream.of(Question.Purpose.PLAIN_EXPLAINED, Question.Purpose.PLAIN)
                 .map(purpose -> answers.get(new Question.Key(step.subject().uniqueId(), purpose)))
@@ -212,11 +186,12 @@ public final class Ledger {
                 .min(Comparator.comparing(model -> model.status() == Status.ERROR));
     }
 
-    /** The queries whose rows a later question may need. */
+    /** The queries whose rows a later question may need. The temporary table of any other can be dropped. */
     public List<Rows.Query> stillNeeded() {
         return walk.stillNeeded(state);
     }
 
+    /** The ledger with these answers added, and the walk advanced as far as they allow. */
     public Ledger with(Map<Question.Key, Answer> more) {
         Map<Question.Key, Answer> all = new HashMap<>(answers);
         all.putAll(more);
@@ -227,16 +202,16 @@ public final class Ledger {
     public Report close() {
         RunNotices run = new RunNotices(facts);
         List<Notice> notices = new ArrayList<>(run.aboutArtifacts());
-        if (isSpoilt(facts)) {
+        if (hasUnusableArtifacts(facts)) {
             return new Report(dbt(), notices, List.of(), Impact.NONE, 0);
         }
         Verdicts verdicts = new Verdicts(walk, state);
         WalkSummary summary = new WalkSummary(walk, state);
-        Deploys deploys = new Deploys(walk, state);
+        DeployReporter deployReporter = new DeployReporter(walk, state);
         List<ModelReport> models = Stream.concat(steps.stream(), deletions())
                 .map(step -> verdicts.judge(step, plain(step).orElseGet(step::preview)))
                 .map(this::withTotals)
-                .map(deploys::addTo)
+                .map(deployReporter::addTo)
                 .toList();
 
         Set<String> refused = steps.stream()
@@ -245,7 +220,8 @@ public final class Ledger {
                 .map(step -> step.subject().uniqueId())
                 .collect(Collectors.toSet());
         List<Notice> uncompared = new ArrayList<>(
-                new UnbuiltChanges(facts, state::passesOn, node -> refused.contains(node.uniqueId())).notices());
+                new UnbuiltChanges(facts, state::propagatesChange, node -> refused.contains(node.uniqueId()))
+                        .notices());
         uncompared.addAll(run.aboutFiles());
         dag.nodes().forEach(node -> run.aboutUnknownTables(node).ifPresent(uncompared::add));
         notices.addAll(uncompared);
@@ -262,12 +238,12 @@ public final class Ledger {
                 null,
                 summary.evaluated(),
                 summary.lastBuild(),
-                deploys.refresh());
+                deployReporter.refresh());
     }
 
-    /** As {@link Deploys#ignoredColumns}. Which models read them is for column lineage to tell. */
+    /** As {@link DeployReporter#ignoredColumns}. Which models read them is for column lineage to tell. */
     public Map<String, List<String>> ignoredColumns() {
-        return new Deploys(walk, state).ignoredColumns();
+        return new DeployReporter(walk, state).ignoredColumns();
     }
 
     private ModelReport withTotals(ModelReport model) {
@@ -277,17 +253,19 @@ public final class Ledger {
                 : model;
     }
 
+    /** A step for each diffed model that production has and the PR deletes or disables. */
     private Stream<PlanStep> deletions() {
         ModelPlanner planner = new ModelPlanner(facts);
-        Predicate<String> passesOn = id -> facts.pr().nodes(List.of(id)).stream()
+        // The walk does not assess ephemeral models and sources, so for those their own changes and parents decide.
+        Predicate<String> propagatesChange = id -> facts.pr().nodes(List.of(id)).stream()
                 .anyMatch(node -> Dependencies.isBuilt(node)
-                        ? state.passesOn(id)
+                        ? state.propagatesChange(id)
                         : !facts.changes().ownAndInherited(node).isEmpty()
                                 || facts.dependencies().builtParents(node).stream()
-                                        .anyMatch(parent -> state.passesOn(parent.uniqueId())));
+                                        .anyMatch(parent -> state.propagatesChange(parent.uniqueId())));
         return facts.production().nodes().stream()
                 .filter(node -> Project.isBuildable(node) && facts.pr().node(node.uniqueId()) == null)
-                .flatMap(node -> planner.deletion(node, passesOn).stream());
+                .flatMap(node -> planner.deletion(node, propagatesChange).stream());
     }
 
     private Report.Dbt dbt() {

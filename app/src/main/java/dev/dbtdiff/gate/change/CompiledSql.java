@@ -38,6 +38,7 @@ public final class CompiledSql {
     private final RelationIndex baseNames;
     private final Set<String> belowAChange;
     private final ConditionalCode conditional;
+    private final ConditionalCode productionConditional;
     private final Function<String, Optional<String>> ranInCi;
     private final Map<String, String> fullRefresh;
     private final Map<String, List<Relations.Named>> reads = new HashMap<>();
@@ -75,6 +76,12 @@ public final class CompiledSql {
         this.ranInCi = ranInCi;
         this.relations = new Relations(production, pr);
         this.conditional = new ConditionalCode(pr);
+        this.productionConditional = new ConditionalCode(production);
+    }
+
+    /** The conditional Jinja of the PR's project or of production's. Each side has one, so that its cache is shared. */
+    public ConditionalCode conditionalCode(Project side) {
+        return side.equals(pr) ? conditional : productionConditional;
     }
 
     public Relations relations() {
@@ -288,7 +295,7 @@ public final class CompiledSql {
     public boolean isIncrementalRun(Project side, Node node, String sql) {
         boolean readsItself =
                 relations.readBy(sql).stream().anyMatch(named -> named.node().equals(node));
-        ConditionalCode code = side.equals(pr) ? conditional : new ConditionalCode(side);
+        ConditionalCode code = conditionalCode(side);
         return readsItself
                 || (Project.materialization(node).equals("incremental")
                         && code.hasIncrementalBranch(node)

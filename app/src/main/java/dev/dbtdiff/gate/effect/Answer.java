@@ -6,7 +6,7 @@ import dev.dbtdiff.gate.totals.TotalsPlan;
 import dev.dbtdiff.gate.verdict.ModelReport;
 import java.util.List;
 
-/** What came of a {@link Question}. */
+/** The warehouse's answer to a {@link Question}. */
 public sealed interface Answer {
     record Compared(ModelReport model) implements Answer {}
 
@@ -14,11 +14,15 @@ public sealed interface Answer {
 
     record Described(List<Column> columns) implements Answer {}
 
-    /** @param cells without those that are NULL; none where they would reveal a masked column */
+    /**
+     * The answer to a {@link Question.Read}.
+     *
+     * @param cells the cells that are not NULL; none if they would reveal a masked column
+     */
     record Values(List<String> cells) implements Answer {}
 
     record Totalled(TotalsPlan.Outcome outcome) implements Answer {}
 
-    /** @param message holds no cell value */
+    /** The question could not be answered. The message holds no cell value. */
     record Failed(Reason.Code code, String message) implements Answer {}
 }

@@ -13,7 +13,10 @@ import java.util.function.Function;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** A compile is not a build: its Jinja sees only the tables that are there, and it takes no branch for {@code dbt run}. */
+/**
+ * Refuses SQL that was only compiled, where a build might run other SQL. In a compile, Jinja sees only the tables that
+ * already exist, and takes no branch that tests for {@code dbt run}.
+ */
 final class CompileLimits {
     private CompileLimits() {}
 
@@ -21,24 +24,27 @@ final class CompileLimits {
     static void check(
             RunFacts facts,
             Node node,
-            List<Change> own,
+            List<Change> ownChanges,
             List<Node> parents,
             Function<String, @Nullable Evidence> evidence)
             throws Unprovable {
-        checkSql(facts, node, own, parents, evidence);
-        refuseIf(facts.isPreview() && node.kind() == Node.Kind.SNAPSHOT && !own.isEmpty(), Code.SNAPSHOT, node);
+        checkSql(facts, node, ownChanges, parents, evidence);
+        refuseIf(facts.isPreview() && node.kind() == Node.Kind.SNAPSHOT && !ownChanges.isEmpty(), Code.SNAPSHOT, node);
     }
 
-    /** The same, but an edited snapshot passes, since its query still says what it would take in. */
+    /**
+     * As {@link #check}, but an edited snapshot passes, since its query still gives the rows that its next run would
+     * read.
+     */
     static void checkSql(
             RunFacts facts,
             Node node,
-            List<Change> own,
+            List<Change> ownChanges,
             List<Node> parents,
             Function<String, @Nullable Evidence> evidence)
             throws Unprovable {
-        Node earlier = facts.changes().pairing().predecessor(node);
-        if (facts.isPreview() || (earlier != null && facts.sql().isCompiledNow(earlier))) {
+        Node baseNode = facts.changes().pairing().predecessor(node);
+        if (facts.isPreview() || (baseNode != null && facts.sql().isCompiledNow(baseNode))) {
             Set<RunContext> context = RunContext.readBy(facts.pr(), node);
             boolean queries = context.contains(RunContext.QUERY);
             boolean readsCatalog = context.contains(RunContext.CATALOG);
@@ -61,7 +67,7 @@ final class CompileLimits {
                     Code.COMPILE_FAILED,
                     node);
             refuseIf(facts.sql().branchesOnCommand(node), Code.BRANCH_ON_COMMAND, node);
-            refuseIf(own.stream().anyMatch(change -> change.is(Input.Kind.HOOK)), Code.HOOK, node);
+            refuseIf(ownChanges.stream().anyMatch(change -> change.is(Input.Kind.HOOK)), Code.HOOK, node);
             refuseIf(
                     node.kind() == Node.Kind.SEED && !preview.seeds().containsKey(node.uniqueId()),
                     Code.SEED_NOT_READ,

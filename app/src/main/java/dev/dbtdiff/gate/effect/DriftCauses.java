@@ -19,31 +19,33 @@ import java.util.SortedMap;
 import java.util.function.Function;
 
 /** Reasons other than newer sources why a model's table differs from production's. */
-record DriftCauses(RunFacts facts, Unsteadiness unsteadiness, Walk.State state) {
+record DriftCauses(RunFacts facts, Volatility volatility, Walk.State state) {
 
-    /** What is known to make the model differ between any two builds. */
+    /**
+     * Notices for the volatile columns that differ, and for the tables upstream that production builds incrementally.
+     */
     List<Notice> of(ModelReport model, Node node) {
         TableDiff diff = Objects.requireNonNull(model.diff());
-        SortedMap<String, Unsteadiness.Column> unsteady =
-                unsteadiness.betweenBuilds(node).columns();
+        SortedMap<String, Volatility.Column> volatileParts =
+                volatility.betweenBuilds(node).columns();
         Map<Nondeterminism.Cause, List<String>> columns = new EnumMap<>(Nondeterminism.Cause.class);
         (diff.key().isEmpty() ? diff.columns() : diff.changedColumns())
-                .forEach(column -> Optional.ofNullable(unsteady.get(column.name()))
-                        .ifPresent(found -> columns.computeIfAbsent(found.follows(), key -> new ArrayList<>())
+                .forEach(column -> Optional.ofNullable(volatileParts.get(column.name()))
+                        .ifPresent(found -> columns.computeIfAbsent(found.cause(), key -> new ArrayList<>())
                                 .add(column.name())));
         List<Notice> notices = new ArrayList<>();
-        columns.forEach((follows, names) -> notices.add(Notice.info(
+        columns.forEach((cause, names) -> notices.add(Notice.info(
                 NoticeCode.FOLLOWS_CLOCK,
                 Notice.quote(names) + (names.size() == 1 ? " depends on " : " depend on ")
-                        + switch (follows) {
+                        + switch (cause) {
                             case CLOCK -> "the current time";
                             case CHANCE, ROW_ORDER -> "random values";
                             case SESSION -> "the session's user or settings";
                         }
                         + ", so any two builds can differ there. List such columns in `exclude_columns`.")));
         Function<String, List<String>> rebuilt = id -> facts.pr().parents(id).stream()
-                .filter(parent -> state.visit(parent)
-                        .filter(visit -> visit.evidence().isAsInCi())
+                .filter(parent -> state.assessment(parent)
+                        .filter(assessment -> assessment.evidence().matchesCiTable())
                         .isEmpty())
                 .toList();
         List<String> withHistory = facts.pr().nodes(Graph.reach(rebuilt.apply(node.uniqueId()), rebuilt)).stream()

@@ -10,10 +10,16 @@ import java.util.Set;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** What the walk knows about a node's rows, as the models that read it need it. */
+/**
+ * What the walk knows about a node's rows, in the form that its readers need: the two sides are the same, they differ,
+ * or neither is proven.
+ */
 sealed interface Evidence {
-    /** Whether CI built the node's readers on its PR's rows, so that their tables can serve as their "after". */
-    boolean isAsInCi();
+    /**
+     * Whether the readers' tables in CI can serve as their after, as far as this node goes. They cannot if the walk
+     * uses other rows for this node than CI built them on.
+     */
+    boolean matchesCiTable();
 
     /**
      * No reader can tell before from after.
@@ -22,29 +28,29 @@ sealed interface Evidence {
      */
     record Same(@Nullable Rows substitute) implements Evidence {
         @Override
-        public boolean isAsInCi() {
+        public boolean matchesCiTable() {
             return substitute == null;
         }
     }
 
     /**
-     * Before and after differ, if only in a way that the diff does not count.
+     * Before and after differ, if only in a way that the diff does not count (see {@link #uncountedChange}).
      *
-     * @param unsteady the columns that can differ by the clock or by chance alone
+     * @param volatileParts what can differ through the clock or chance alone
      * @param atOneInstant whether both sides were evaluated together, so that the clock makes no difference
-     * @param doubt why the differences need not be the PR's
+     * @param doubt why the differences may not come from the PR
      */
     record Different(
             Rows before,
             Rows after,
             TableDiff diff,
-            Unsteadiness.Found unsteady,
+            Volatility.Parts volatileParts,
             boolean atOneInstant,
             Set<Trait> traits,
             @Nullable Reason doubt)
             implements Evidence {
         @Override
-        public boolean isAsInCi() {
+        public boolean matchesCiTable() {
             return after instanceof Rows.Table;
         }
 
@@ -52,8 +58,11 @@ sealed interface Evidence {
             return !diff.schema().production().equals(diff.schema().pr());
         }
 
-        /** What a reader could tell apart although no row differs, as a clause. */
-        Optional<String> uncounted() {
+        /**
+         * What a reader could notice although no row differs, worded to follow "it", as in "changes the last digits of
+         * x".
+         */
+        Optional<String> uncountedChange() {
             List<String> rounded = diff.columns().stream()
                     .filter(column -> column.withinTolerance() > 0)
                     .map(ColumnDiff::name)
@@ -80,12 +89,12 @@ sealed interface Evidence {
 
     record Unproven(Reason reason) implements Evidence {
         @Override
-        public boolean isAsInCi() {
+        public boolean matchesCiTable() {
             return true;
         }
     }
 
-    /** What no diff sees, and what passes through a model to the ones that read it. */
+    /** A property of a result that no diff sees, but that carries through to the models that read it. */
     enum Trait {
         COLLATION,
         ROW_ORDER

@@ -5,6 +5,7 @@ import dev.dbtdiff.core.ColumnDiff;
 import dev.dbtdiff.core.DiffOptions;
 import dev.dbtdiff.core.TableDiff;
 import dev.dbtdiff.dbt.project.Project;
+import dev.dbtdiff.gate.effect.NodeQuestions.AnswerPending;
 import dev.dbtdiff.gate.effect.Question.Purpose;
 import dev.dbtdiff.gate.effect.Reason.Code;
 import dev.dbtdiff.gate.plan.Keys;
@@ -15,7 +16,6 @@ import dev.dbtdiff.lineage.types.Nondeterminism;
 import dev.dbtdiff.manifest.Node;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.SortedMap;
@@ -23,87 +23,99 @@ import java.util.TreeMap;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Diffs one node's before with its after, a question at a time. */
+/**
+ * Diffs the before and the after that {@link Versions} picked for one node, and turns the diff into {@link Evidence}.
+ * Further diffs are asked for only where they are needed: to rule out noise, to apply the model's settings, and to
+ * separate the node's own edit from its parents' changes.
+ */
 final class Measurement {
     /**
-     * @param judged the effect under the model's own settings; absent where no query was needed
-     * @param doubt why those differences need not be the PR's
-     * @param ownEffect what the node's own change does by itself, where that is known and is something
-     * @param isRoot whether its own change is, or may be, behind a difference
+     * The outcome for one node.
+     *
+     * @param evidence what the node's children start from
+     * @param reportedDiff the effect under the model's own settings, which decides its verdict; absent if it was not
+     *     diffed
+     * @param doubt why the differences in {@code reportedDiff} may not come from the PR
+     * @param ownEffect the differences that the node's own change causes by itself; absent if there are none or they
+     *     are unproven
+     * @param isRootCause whether the node's own change is, or may be, behind a difference
      */
     record Result(
             Evidence evidence,
-            @Nullable TableDiff judged,
+            @Nullable TableDiff reportedDiff,
             @Nullable Reason doubt,
             @Nullable TableDiff ownEffect,
-            boolean isRoot) {
-        static Result of(Evidence evidence, boolean isRoot) {
-            return new Result(evidence, null, null, null, isRoot);
+            boolean isRootCause) {
+        static Result of(Evidence evidence, boolean isRootCause) {
+            return new Result(evidence, null, null, null, isRootCause);
         }
     }
 
     /**
-     * The node's place in the run.
+     * What the rest of the run needs from this measurement.
      *
-     * @param step present if it is diffed, and its settings have been found fit to run
-     * @param tiesBelow whether a model downstream can depend on the order of its rows
+     * @param step present if the node is a diffed model whose settings may be used in a query
+     * @param hasReaders whether the walk has a node that reads this one
+     * @param orderMattersDownstream whether a model downstream can depend on the order of this node's rows
      */
-    record Scope(Optional<PlanStep.Compare> step, boolean hasReaders, boolean tiesBelow) {}
+    record Scope(Optional<PlanStep.Compare> step, boolean hasReaders, boolean orderMattersDownstream) {}
+
+    /** How the model's own settings, such as {@code where} and {@code exclude_columns}, enter its diffs. */
+    private enum DiffPlan {
+        /** No setting leaves anything out, so one diff of all rows and columns serves every purpose. */
+        FULL,
+        /** The settings leave something out, and nothing else needs that part, so one diff under them is enough. */
+        CONFIGURED,
+        /**
+         * The settings leave something out that still reaches the model's readers, or a snapshot's history. A full
+         * diff decides whether the change goes on, and a second one under the settings decides the model's verdict.
+         */
+        FULL_THEN_CONFIGURED
+    }
 
     private final Versions versions;
     private final Scope scope;
-    private final Map<Question.Key, Answer> answers;
+    private final NodeQuestions questions;
+    private final DiffPlan plan;
     private final RunFacts facts;
     private final Node node;
     private final boolean edited;
     private final Rows before;
     private final Rows after;
+    /** The columns that no diff compares, because they differ between any two runs and the PR cannot change them. */
     private final List<String> leftOut;
-    private Question.@Nullable Measure question;
 
-    Measurement(Versions versions, Scope scope, Map<Question.Key, Answer> answers) {
+    Measurement(Versions versions, Scope scope, NodeQuestions questions) {
         this.versions = versions;
         this.scope = scope;
-        this.answers = answers;
+        this.questions = questions;
         facts = versions.facts;
         node = versions.node;
         edited = versions.edited;
         before = versions.before;
         after = versions.after;
-        leftOut = new ArrayList<>(versions.unsteady.names(false));
+        leftOut = new ArrayList<>(versions.volatileParts.untouchedColumns());
+        plan = plan(scope, node);
     }
 
-    Versions versions() {
-        return versions;
+    private static DiffPlan plan(Scope scope, Node node) {
+        if (scope.step().filter(step -> narrows(step.options())).isEmpty()) {
+            return DiffPlan.FULL;
+        }
+        return scope.hasReaders() || node.kind() == Node.Kind.SNAPSHOT
+                ? DiffPlan.FULL_THEN_CONFIGURED
+                : DiffPlan.CONFIGURED;
     }
 
-    /** What to ask next, once {@link #result} has come back empty. */
-    Question.Measure question() {
-        return Objects.requireNonNull(question);
-    }
-
-    /** Empty while it waits for an answer. */
-    Optional<Result> result() throws Unprovable {
-        // What a model's settings leave out still flows into the models that read it.
-        boolean narrowed = scope.step().filter(step -> narrows(step.options())).isPresent();
-        boolean twoDiffs = narrowed && (scope.hasReaders() || node.kind() == Node.Kind.SNAPSHOT);
-        boolean explain =
-                (edited && versions.differentInputs.isEmpty()) || (scope.step().isPresent() && !twoDiffs);
-        TableDiff diff = ask(
-                Purpose.EFFECT, before, after, options(narrowed && !twoDiffs).explain(explain));
+    Result result() throws Unprovable, AnswerPending {
+        // Patterns are worth finding only in a diff that the report shows, as a root cause's or as a diffed model's.
+        boolean explain = onlyOwnEditDiffers() || (scope.step().isPresent() && plan != DiffPlan.FULL_THEN_CONFIGURED);
+        TableDiff diff = ask(Purpose.EFFECT, before, after, options().explain(explain));
         Reason doubt = null;
-        if (diff != null
-                && diff.rows().differing() > 0
-                && before instanceof Rows.Query query
-                && versions.mayBeNoisy()) {
-            TableDiff noise = ask(
-                    Purpose.REPEAT,
-                    query,
-                    query.again(),
-                    options(narrowed && !twoDiffs).findRespelled(false));
-            if (noise == null) {
-                return Optional.empty();
-            }
+        if (diff.rows().differing() > 0 && before instanceof Rows.Query query && versions.mayBeNoisy()) {
+            // Whatever differs between two runs of the base's SQL is noise, and not the PR's doing.
+            TableDiff noise =
+                    ask(Purpose.REPEAT, query, query.again(), options().findRespelled(false));
             List<String> noisy =
                     noise.changedColumns().stream().map(ColumnDiff::name).toList();
             if (noise.rows().added() + noise.rows().removed() > 0
@@ -112,42 +124,42 @@ final class Measurement {
             } else if (!noisy.isEmpty()) {
                 leftOut.addAll(noisy);
                 diff = ask(
-                        Purpose.EFFECT_WITHOUT_NOISE,
-                        before,
-                        after,
-                        options(narrowed && !twoDiffs).explain(explain));
+                        Purpose.EFFECT_WITHOUT_NOISE, before, after, options().explain(explain));
             }
         }
-        if (diff == null) {
-            return Optional.empty();
-        }
         if (diff.identical()) {
-            return Optional.of(withoutDifferences(diff));
+            return withoutDifferences(diff);
         }
         if (node.kind() == Node.Kind.SNAPSHOT) {
-            return Optional.of(new Result(
-                    new Evidence.Unproven(new Reason.OfNode(Code.SNAPSHOT, node)), diff, null, null, edited));
+            return new Result(new Evidence.Unproven(new Reason.OfNode(Code.SNAPSHOT, node)), diff, null, null, edited);
         }
-        TableDiff judged = twoDiffs
+        TableDiff reportedDiff = plan == DiffPlan.FULL_THEN_CONFIGURED
                 ? ask(
                         Purpose.EFFECT_AS_CONFIGURED,
                         before,
                         after,
-                        options(true).explain(true).findRespelled(false))
+                        configuredOptions().explain(true).findRespelled(false))
                 : diff;
-        return judged == null
-                ? Optional.empty()
-                : withDifferences(
-                        diff, judged, doubt != null ? doubt : versions.doubtAbout(diff), narrowed && !twoDiffs);
+        return withDifferences(diff, reportedDiff, doubt != null ? doubt : versions.doubtAbout(diff));
     }
 
+    /** Whether the node is edited and no parent differs, so that its whole effect comes from its own edit. */
+    private boolean onlyOwnEditDiffers() {
+        return edited && versions.differentInputs.isEmpty();
+    }
+
+    /**
+     * Equal rows stop the change here, unless a reader could still tell the two sides apart, as by {@code 0.5} and
+     * {@code 0.50}.
+     */
     private Result withoutDifferences(TableDiff diff) throws Unprovable {
-        versions.requireGoodTest(diff);
+        versions.requireConclusiveData(diff);
         Evidence.Different different = different(diff, versions.inheritedDoubt().orElse(null));
-        if (different.uncounted().isPresent() && scope.hasReaders() && node.kind() != Node.Kind.SNAPSHOT) {
+        if (different.uncountedChange().isPresent() && scope.hasReaders() && node.kind() != Node.Kind.SNAPSHOT) {
             return new Result(different, diff, null, null, edited);
         }
-        // In a preview, production's table serves both sides just as well, unless there is none yet.
+        // If after is a query, the readers use it on both sides. In a preview they use production's table instead, if
+        // there is one.
         boolean inProduction = facts.isPreview()
                 && Project.hasTable(
                         Objects.requireNonNull(facts.changes().pairing().predecessor(node)));
@@ -159,51 +171,55 @@ final class Measurement {
                 false);
     }
 
-    private Optional<Result> withDifferences(
-            TableDiff diff, TableDiff judged, @Nullable Reason doubt, boolean narrowed) {
-        Reason judgedDoubt =
-                doubt == null && versions.followsClock(judged) ? new Reason.OfNode(Code.CLOCK, node) : doubt;
-        TableDiff own = edited && versions.differentInputs.isEmpty() ? diff : null;
-        if (edited && own == null && doubt == null) {
-            try {
-                own = ask(
-                        Purpose.OWN_EFFECT,
-                        versions.withoutOwnEdit(),
-                        after,
-                        options(narrowed).explain(true).findRespelled(false));
-                if (own == null) {
-                    return Optional.empty();
-                }
-            } catch (Unprovable cannotRun) {
-                // As when the base's SQL reads a column that the PR renames upstream. The whole effect stands all the
-                // same.
-                own = null;
-            }
-        }
-        boolean known = own != null && !own.identical() && doubt == null && !versions.followsClock(own);
-        return Optional.of(new Result(
+    private Result withDifferences(TableDiff diff, TableDiff reportedDiff, @Nullable Reason doubt)
+            throws AnswerPending {
+        Reason reportedDoubt = doubt == null && versions.differsInVolatileColumn(reportedDiff)
+                ? new Reason.OfNode(Code.CLOCK, node)
+                : doubt;
+        TableDiff ownEffect = onlyOwnEditDiffers() ? diff : edited && doubt == null ? measureOwnEdit() : null;
+        boolean ownEffectIsProven = ownEffect != null
+                && !ownEffect.identical()
+                && doubt == null
+                && !versions.differsInVolatileColumn(ownEffect);
+        return new Result(
                 different(diff, doubt),
-                judged,
-                judgedDoubt,
-                known ? own : null,
-                edited && (own == null || !own.identical())));
+                reportedDiff,
+                reportedDoubt,
+                ownEffectIsProven ? ownEffect : null,
+                edited && (ownEffect == null || !ownEffect.identical()));
+    }
+
+    /**
+     * What the node's edit does apart from its parents' changes. Null if that cannot be measured, as when the base's SQL
+     * reads a column that the PR renames upstream. The node's whole effect is still known then.
+     */
+    private @Nullable TableDiff measureOwnEdit() throws AnswerPending {
+        try {
+            return ask(
+                    Purpose.OWN_EFFECT,
+                    versions.withoutOwnEdit(),
+                    after,
+                    options().explain(true).findRespelled(false));
+        } catch (Unprovable cannotRun) {
+            return null;
+        }
     }
 
     private Evidence.Different different(TableDiff diff, @Nullable Reason doubt) {
-        SortedMap<String, Unsteadiness.Column> columns = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
-        columns.putAll(versions.unsteady.columns());
+        SortedMap<String, Volatility.Column> columns = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
+        columns.putAll(versions.volatileParts.columns());
         leftOut.forEach(
-                name -> columns.putIfAbsent(name, new Unsteadiness.Column(Nondeterminism.Cause.CHANCE, true, false)));
+                name -> columns.putIfAbsent(name, new Volatility.Column(Nondeterminism.Cause.CHANCE, true, false)));
         return new Evidence.Different(
                 before,
                 after,
                 diff,
-                new Unsteadiness.Found(
+                new Volatility.Parts(
                         columns,
-                        versions.unsteady.rows()
+                        versions.volatileParts.rows()
                                 && Project.materialization(node).equals("view")),
                 versions.isAtOneInstant(),
-                versions.traits(scope.tiesBelow()),
+                versions.traits(scope.orderMattersDownstream()),
                 doubt);
     }
 
@@ -215,12 +231,22 @@ final class Measurement {
                 || !options.tolerances().isEmpty();
     }
 
-    /** {@code event_time: overlap} never applies: it is there to leave out drift, and would hide the rows that an edit loses at either end. */
-    private DiffOptions.Builder options(boolean asConfigured) {
-        DiffOptions configured = scope.step()
-                .filter(step -> asConfigured)
-                .map(PlanStep.Compare::options)
-                .orElse(DiffOptions.builder().build());
+    /** The options of every diff but the second one of {@link DiffPlan#FULL_THEN_CONFIGURED}. */
+    private DiffOptions.Builder options() {
+        return plan == DiffPlan.CONFIGURED
+                ? configuredOptions()
+                : optionsFrom(DiffOptions.builder().build());
+    }
+
+    private DiffOptions.Builder configuredOptions() {
+        return optionsFrom(scope.step().orElseThrow().options());
+    }
+
+    /**
+     * Adds the key, the masks and the columns to leave out. {@code event_time: overlap} is always dropped: it is there
+     * to leave out drift, and would hide the rows that an edit loses at either end.
+     */
+    private DiffOptions.Builder optionsFrom(DiffOptions configured) {
         ModelConfig config = ModelConfig.of(node);
         List<String> key = node.kind() == Node.Kind.SNAPSHOT
                 ? List.of()
@@ -239,27 +265,12 @@ final class Measurement {
                 .excludeColumns(Stream.concat(configured.excludeColumns().stream(), leftOut.stream())
                         .distinct()
                         .toList())
-                .maskColumns(Stream.concat(
-                                Stream.ofNullable(facts.changes().pairing().predecessor(node)), Stream.of(node))
-                        .flatMap(side -> ModelConfig.of(side).maskColumns().stream())
-                        .distinct()
-                        .toList());
+                .maskColumns(questions.masks());
     }
 
-    /** Null, with the question noted, if there is no answer yet. */
-    private @Nullable TableDiff ask(Purpose purpose, Rows one, Rows other, DiffOptions.Builder options)
-            throws Unprovable {
-        Question.Key key = new Question.Key(node.uniqueId(), purpose);
-        Answer answer = answers.get(key);
-        if (answer instanceof Answer.Failed failed) {
-            // In a run, dbt has built the PR's SQL, so a failure here is ours.
-            Code code = failed.code() == Code.SQL_REFUSED && !(facts.isPreview() && purpose == Purpose.EFFECT)
-                    ? Code.QUERY_FAILED
-                    : failed.code();
-            throw new Unprovable(new Reason.OfFailure(code, node, failed.message()));
-        }
-        question = new Question.Measure(
-                key, node.name(), one, other, options.build(), scope.step().isPresent() && purpose != Purpose.REPEAT);
-        return answer instanceof Answer.Measured measured ? measured.diff() : null;
+    private TableDiff ask(Purpose purpose, Rows one, Rows other, DiffOptions.Builder options)
+            throws Unprovable, AnswerPending {
+        boolean showsValues = scope.step().isPresent() && purpose != Purpose.REPEAT;
+        return questions.measure(purpose, one, other, options.build(), showsValues);
     }
 }

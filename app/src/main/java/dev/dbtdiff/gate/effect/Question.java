@@ -5,11 +5,11 @@ import dev.dbtdiff.gate.plan.PlanStep;
 import dev.dbtdiff.gate.totals.TotalsPlan;
 import java.util.List;
 
-/** Something that only the warehouse can tell. */
+/** A request from the gate to the warehouse. The runner gives it an {@link Answer}, which is stored under its key. */
 public sealed interface Question {
     Key key();
 
-    /** The versions of models that it reads. */
+    /** The tables and queries that must be available to answer it. */
     default List<Rows> reads() {
         return this instanceof Measure measure
                 ? List.of(measure.before(), measure.after())
@@ -25,7 +25,7 @@ public sealed interface Question {
     enum Purpose {
         /** CI's table against production's, counted. */
         PLAIN,
-        /** The same with its patterns, where it has to stand in for the effect. */
+        /** The same diff with its patterns, for a model whose verdict it has to decide. */
         PLAIN_EXPLAINED,
         /** Before against after. */
         EFFECT,
@@ -40,7 +40,7 @@ public sealed interface Question {
         /** The sums and measures of before and after. */
         TOTALS,
 
-        // Production's next run of a model that keeps its rows.
+        // The rest are about production's next run of a model that keeps its rows.
         TABLE_COLUMNS,
         COLUMNS_BEFORE,
         COLUMNS_AFTER,
@@ -48,7 +48,7 @@ public sealed interface Question {
         NEXT_COLUMNS_AFTER,
         /** The rows that the base's code would select, against the PR's. */
         NEXT_RUN,
-        /** The tables that the two would leave. */
+        /** The tables that those two runs would leave. */
         NEXT_TABLE,
         REPEATED_KEYS,
         STALE_ROWS,
@@ -57,6 +57,7 @@ public sealed interface Question {
         SNAPSHOT_ROWS
     }
 
+    /** The plain diff: CI's table against production's. For a new model, its row count and a check of its key. */
     record Plain(PlanStep step, boolean explain) implements Question {
         @Override
         public Key key() {
@@ -72,7 +73,11 @@ public sealed interface Question {
         }
     }
 
-    /** @param showsValues whether the model opted in, without which none of its values may be shown */
+    /**
+     * Diffs two versions of a model's rows.
+     *
+     * @param showsValues whether the answer may hold cell values, which it may only for a model that opted in
+     */
     record Measure(Key key, String name, Rows before, Rows after, DiffOptions options, boolean showsValues)
             implements Question {}
 
@@ -80,9 +85,9 @@ public sealed interface Question {
     record Describe(Key key, String name, Rows rows) implements Question {}
 
     /**
-     * Fetches the one row of a query that sums something up.
+     * Fetches the one row of an aggregate query.
      *
-     * @param revealed the model's columns whose values it gives
+     * @param revealed the model's columns whose values the row holds
      */
     record Read(Key key, String name, Rows.Query query, List<String> revealed) implements Question {}
 

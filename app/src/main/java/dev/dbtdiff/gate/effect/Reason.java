@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 public sealed interface Reason {
     Code code();
 
-    /** The node where the proof breaks off, which may be upstream of the model. */
+    /** The node that the reason is about, which may be upstream of the model. */
     Node node();
 
     record OfNode(Code code, Node node) implements Reason {}
@@ -38,7 +38,10 @@ public sealed interface Reason {
     /** @param message the engine's, which holds no cell value */
     record OfFailure(Code code, Node node, String message) implements Reason {}
 
-    /** A change to what only production's incremental runs use, with the reason why its next one proves nothing. */
+    /**
+     * A change that only production's incremental runs use. {@code why} tells why measuring the next run proved
+     * nothing.
+     */
     record OfUnseenChange(Node node, Change change, Reason why) implements Reason {
         @Override
         public Code code() {
@@ -54,7 +57,7 @@ public sealed interface Reason {
         }
     }
 
-    /** Programs read these from the JSON report, so none is ever renamed. */
+    /** Programs read each {@link #key} from the JSON report, so a key never changes. */
     enum Code {
         // CI's build does not show the change. These block by themselves.
         OVERWROTE_PRODUCTION(Notice.Level.ERROR, NoticeCode.SAME_RELATION),
@@ -87,7 +90,7 @@ public sealed interface Reason {
         OWN_MERGE,
         REPEATED_KEY,
 
-        // One side cannot be had as a query.
+        // Before or after cannot be written as a query.
         NOT_MEASURABLE,
         NOT_A_QUERY,
         READS_PARTITION_TIME,
@@ -138,12 +141,12 @@ public sealed interface Reason {
             this.notice = notice;
         }
 
-        /** Otherwise the diff against production decides. */
+        /** Whether the reason blocks the PR by itself. If not, the plain diff decides. */
         boolean blocks() {
             return level != Notice.Level.INFO;
         }
 
-        /** The same for a report's code, which may be absent or another release's. */
+        /** As {@link #blocks()}, for the key in a report, which may be absent or come from another release. */
         public static boolean blocks(@Nullable String key) {
             return Stream.of(values())
                     .anyMatch(code -> code.blocks() && code.key().equals(key));

@@ -16,7 +16,7 @@ final class ReasonWording {
 
     private ReasonWording() {}
 
-    /** One for each kind of reason, and for each change that CI did not run. */
+    /** Merges the reasons into notices: one for each code, and a separate one for each change or failed query. */
     static List<Notice> notices(List<Reason> reasons) {
         Map<List<Object>, List<Reason>> alike = reasons.stream()
                 .collect(Collectors.groupingBy(

@@ -7,11 +7,14 @@ import java.util.List;
 import java.util.Set;
 import java.util.stream.Collectors;
 
-/** One version of a node's rows. */
+/** One version of a node's rows: a table that exists, or a query that is yet to be evaluated. */
 public sealed interface Rows {
     record Table(RelationName name) implements Rows {}
 
-    /** Not a record, since queries share the ones that they read, and comparing or hashing them in depth would take exponential time. */
+    /**
+     * A read-only query. It is not a record, since queries share their inputs, and comparing or hashing them in depth
+     * would take exponential time.
+     */
     final class Query implements Rows {
         private final String uniqueId;
         private final String name;
@@ -43,7 +46,7 @@ public sealed interface Rows {
             return new Query(uniqueId, "dbt_diff_" + Digest.of(name).substring(0, 20), sql, reads, lastBuild, inline);
         }
 
-        /** The same query, never to be kept in a temporary table, as that would copy all of one of production's. */
+        /** The same query, but never stored in a temporary table, as that would copy a whole table of production's. */
         Query inline() {
             return new Query(uniqueId, name, sql, reads, lastBuild, true);
         }
@@ -56,7 +59,10 @@ public sealed interface Rows {
             return uniqueId;
         }
 
-        /** Two queries with one name have the same rows. No SQL of the user's holds it. */
+        /**
+         * The name by which other queries refer to it. Two queries with one name have the same rows, and no user's SQL
+         * contains such a name.
+         */
         public String name() {
             return name;
         }

@@ -20,17 +20,22 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** One node's before and after, and what besides the PR can make them differ or agree. */
+/**
+ * Picks one node's before and after, and tells what besides the PR could make them differ or agree.
+ *
+ * <p>Before is the base's SQL as a query on the parents' before (for a seed, production's table). After is CI's table
+ * if that can be trusted, and otherwise a query on the parents' after.
+ */
 final class Versions {
     final RunFacts facts;
     final Node node;
     final boolean edited;
     final List<Evidence.Different> differentInputs;
-    final Unsteadiness.Found unsteady;
+    final Volatility.Parts volatileParts;
     final Rows before;
     final Rows after;
 
-    private final Unsteadiness unsteadiness;
+    private final Volatility volatility;
     private final Queries queries;
     private final Function<String, @Nullable Evidence> evidence;
     private final String beforeSql;
@@ -39,18 +44,18 @@ final class Versions {
     /** @param doubts why CI's table cannot serve as the node's after */
     Versions(
             RunFacts facts,
-            Unsteadiness unsteadiness,
+            Volatility volatility,
             Function<String, @Nullable Evidence> evidence,
             Node node,
-            List<Change> own,
+            List<Change> ownChanges,
             List<Reason> doubts)
             throws Unprovable {
         this.facts = facts;
-        this.unsteadiness = unsteadiness;
+        this.volatility = volatility;
         this.evidence = evidence;
         this.node = node;
         queries = new Queries(facts, evidence);
-        edited = !own.isEmpty();
+        edited = !ownChanges.isEmpty();
         differentInputs = facts.dependencies().builtParents(node).stream()
                 .map(parent -> evidence.apply(parent.uniqueId()))
                 .filter(Evidence.Different.class::isInstance)
@@ -58,13 +63,18 @@ final class Versions {
                 .toList();
         before = queries.ofBase(node, Queries.Side.BEFORE);
         beforeSql = facts.sql().before(node).orElse("");
-        afterSql = baseSqlServes() ? beforeSql : facts.sql().after(node).orElse("");
-        unsteady = unsteadiness.between(node, beforeSql, afterSql, evidence);
+        afterSql =
+                baseSqlServesBothSides() ? beforeSql : facts.sql().after(node).orElse("");
+        volatileParts = volatility.between(node, beforeSql, afterSql, evidence);
         after = chooseAfter(doubts);
     }
 
-    /** The base's SQL is the PR's too, unless the node is edited, asks the warehouse about what the PR changes, or compiles to a placeholder. */
-    private boolean baseSqlServes() {
+    /**
+     * Whether the base's SQL can also give the node's after. It cannot for an edited node or a seed. Nor can it if the
+     * two sides compile differently and the node's Jinja asks the warehouse about what the PR may change, or branches
+     * on dbt's command.
+     */
+    private boolean baseSqlServesBothSides() {
         Set<RunContext> context = RunContext.readBy(facts.pr(), node);
         return !edited
                 && node.kind() != Node.Kind.SEED
@@ -83,22 +93,28 @@ final class Versions {
         return queries.ofBase(node, Queries.Side.AFTER);
     }
 
-    /** Whether something follows the clock or chance that cannot simply be left out. */
-    private boolean hasUnsteadyRest() {
-        return unsteady.rows() || !unsteady.names(true).isEmpty();
+    /** Whether the diff includes something volatile: which rows exist, or a column that the PR may change. */
+    private boolean hasVolatilePartsInDiff() {
+        return volatileParts.rows() || !volatileParts.touchedColumns().isEmpty();
     }
 
     /** Whether two runs of the base's SQL on the same inputs can differ. */
     boolean mayBeNoisy() {
-        return unsteadiness.mayHaveTies(beforeSql) || hasUnsteadyRest();
+        return volatility.mayHaveTies(beforeSql) || hasVolatilePartsInDiff();
     }
 
+    /** Whether the PR changes nothing that the column is computed from. */
     boolean isUntouched(String column) {
-        return unsteadiness.isUntouched(column, true, beforeSql, afterSql, node, evidence);
+        return volatility.isUntouched(column, true, beforeSql, afterSql, node, evidence);
     }
 
-    /** @param tiesBelow whether a model downstream can depend on the order of its rows */
-    Set<Evidence.Trait> traits(boolean tiesBelow) {
+    /**
+     * The ways in which after may differ from before that no diff sees, inherited from the parents or caused by the
+     * edit.
+     *
+     * @param orderMattersDownstream whether a model downstream can depend on the order of this node's rows
+     */
+    Set<Evidence.Trait> traits(boolean orderMattersDownstream) {
         Set<Evidence.Trait> traits = EnumSet.noneOf(Evidence.Trait.class);
         differentInputs.forEach(input -> traits.addAll(input.traits()));
         if (edited
@@ -107,49 +123,57 @@ final class Versions {
                         .anyMatch(sql -> sql.hasKeyword("collate"))) {
             traits.add(Evidence.Trait.COLLATION);
         }
-        if (!tiesBelow) {
+        if (!orderMattersDownstream) {
             traits.remove(Evidence.Trait.ROW_ORDER);
-        } else if (edited && (node.kind() == Node.Kind.SEED || !unsteadiness.orderRowsAlike(beforeSql, afterSql))) {
+        } else if (edited && (node.kind() == Node.Kind.SEED || !volatility.orderRowsAlike(beforeSql, afterSql))) {
             traits.add(Evidence.Trait.ROW_ORDER);
         }
         return traits;
     }
 
-    /** CI's table where that is good evidence, and otherwise a query. */
+    /**
+     * CI's table costs nothing to produce, so it is the default. A query is required where that table is missing or in
+     * doubt. It is preferred where the table could differ from before for reasons other than the PR, such as the clock.
+     */
     private Rows chooseAfter(List<Reason> doubts) throws Unprovable {
-        boolean required =
+        boolean queryRequired =
                 facts.isPreview() || !doubts.isEmpty() || node.kind() == Node.Kind.SNAPSHOT || !Project.hasTable(node);
-        boolean better = unsteady.rows()
+        boolean queryPreferred = volatileParts.rows()
                 || facts.outcomes().wasReused(node.uniqueId())
-                || !unsteady.names(true).isEmpty()
-                || (baseSqlServes() && !facts.sql().isSame(node).orElse(true));
+                || !volatileParts.touchedColumns().isEmpty()
+                || (baseSqlServesBothSides() && !facts.sql().isSame(node).orElse(true));
         try {
-            if ((required || better) && baseSqlServes()) {
+            if ((queryRequired || queryPreferred) && baseSqlServesBothSides()) {
                 return queries.ofBase(node, Queries.Side.AFTER);
             }
-            if ((required || better) && facts.request().evaluation().scope() == Evaluation.Scope.ANY_SQL) {
+            if ((queryRequired || queryPreferred)
+                    && facts.request().evaluation().scope() == Evaluation.Scope.ANY_SQL) {
                 return queries.ofPr(node);
             }
         } catch (Unprovable notAQuery) {
-            if (required && doubts.isEmpty()) {
+            if (queryRequired && doubts.isEmpty()) {
                 throw notAQuery;
             }
         }
-        if (required) {
+        if (queryRequired) {
             throw new Unprovable(doubts.isEmpty() ? new Reason.OfNode(Code.NOT_A_QUERY, node) : doubts.get(0));
         }
         return queries.ciTable(node);
     }
 
-    /** Finding no difference clears an edit only if the data could have shown one. */
-    void requireGoodTest(TableDiff diff) throws Unprovable {
+    /**
+     * A diff with no differences proves an edit harmless only if the data could have shown one. It could not if there
+     * are no rows, if the edit changes how the clock or random values are used, or if CI reads another source table
+     * than production.
+     */
+    void requireConclusiveData(TableDiff diff) throws Unprovable {
         if (!edited || node.kind() == Node.Kind.SEED || facts.sql().isSame(node).orElse(false)) {
             return;
         }
         if (diff.rows().production() == 0) {
             throw new Unprovable(Code.NO_ROWS, node);
         }
-        if (!unsteadiness.constructs(beforeSql).equals(unsteadiness.constructs(afterSql))) {
+        if (!volatility.volatileCalls(beforeSql).equals(volatility.volatileCalls(afterSql))) {
             throw new Unprovable(Code.NEW_CLOCK, node);
         }
         Project pr = facts.pr();
@@ -172,24 +196,26 @@ final class Versions {
         }
     }
 
+    /** The first doubt about a parent's differences, which then applies to this node's too. */
     Optional<Reason> inheritedDoubt() {
         return differentInputs.stream()
                 .flatMap(input -> Stream.ofNullable(input.doubt()))
                 .findFirst();
     }
 
-    /** Why these differences, and so any that they cause downstream, need not be the PR's. */
+    /** Why these differences, and any that they cause downstream, may not come from the PR. Null if they must. */
     @Nullable
     Reason doubtAbout(TableDiff diff) {
-        if (!(baseSqlServes() && after instanceof Rows.Query)
+        if (!(baseSqlServesBothSides() && after instanceof Rows.Query)
                 && facts.sql().mayDifferByContext(node, edited, inputsChangeColumns())) {
             return new Reason.OfNode(Code.RUN_CONTEXT, node);
         }
         RowCounts rows = diff.rows();
         if (!isAtOneInstant()
                 && rows.differing() > 0
-                && (unsteady.rows()
-                        || (diff.key().isEmpty() && !unsteady.names(true).isEmpty()))) {
+                && (volatileParts.rows()
+                        || (diff.key().isEmpty()
+                                && !volatileParts.touchedColumns().isEmpty()))) {
             return new Reason.OfNode(Code.CLOCK, node);
         }
         if (rows.differing() > 0 && before instanceof Rows.Query query && queries.swapsInputs(node)) {
@@ -208,21 +234,25 @@ final class Versions {
         return inheritedDoubt().orElse(null);
     }
 
-    /** Whether a column differs that the clock alone could have changed. Its readers are in doubt only where they use that column. */
-    boolean followsClock(TableDiff diff) {
+    /**
+     * Whether a volatile column differs, so that the clock or chance could be the cause. This doubt is not passed on as
+     * a whole: a reader is in doubt only if it uses that column.
+     */
+    boolean differsInVolatileColumn(TableDiff diff) {
         return !isAtOneInstant()
                 && diff.changedColumns().stream()
-                        .anyMatch(column -> unsteady.columns().containsKey(column.name()));
+                        .anyMatch(column -> volatileParts.columns().containsKey(column.name()));
     }
 
+    /** Whether both sides are evaluated together, so that they see the same current time. */
     boolean isAtOneInstant() {
         return after instanceof Rows.Query
                 && differentInputs.stream()
                         .allMatch(input ->
-                                input.atOneInstant() || input.unsteady().isEmpty());
+                                input.atOneInstant() || input.volatileParts().isEmpty());
     }
 
-    /** The models whose tables in production either side read. */
+    /** The unique ids of the models that either side reads from production's last build. */
     Set<String> lastBuild() {
         return Stream.concat(
                         before instanceof Rows.Query query ? query.lastBuild().stream() : Stream.empty(),

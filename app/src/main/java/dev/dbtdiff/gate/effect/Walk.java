@@ -1,6 +1,7 @@
 package dev.dbtdiff.gate.effect;
 
 import dev.dbtdiff.core.TableDiff;
+import dev.dbtdiff.gate.plan.DiffedDag;
 import dev.dbtdiff.gate.plan.PlanStep;
 import dev.dbtdiff.gate.plan.RunFacts;
 import dev.dbtdiff.gate.totals.TotalsPlan;
@@ -17,20 +18,35 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Goes down the DAG parents first, as an incremental build system does. A node with no changed input and no changed parent needs no work. Any
- * other has its before diffed with its after, and where those are the same the change goes no further.
+ * Measures the PR's effect on each node, parents first, as an incremental build system goes down its DAG.
+ *
+ * <p>A node's "before" is its rows from the base's code, and its "after" is its rows from the PR's code, on the same
+ * source data. A node with no change of its own and no changed parent needs no query. Any other has its before diffed
+ * with its after. Where the two are the same, the change goes no further.
+ *
+ * <p>Each node goes through these classes:
+ *
+ * <ol>
+ * <li>{@link NodeAssessor} decides whether it needs a measurement, and whether one is possible.
+ * <li>{@link Versions} picks a table or a query for its before and its after.
+ * <li>{@link Measurement} diffs the two.
+ * <li>{@link DeployPredictor} works out production's next run, if the table keeps its rows between runs.
+ * </ol>
+ *
+ * <p>The result is an {@link Assessment}, whose {@link Evidence} is what the node's children start from. A node that
+ * needs the warehouse records a question and stays unassessed until a later {@link #advance} brings the answer.
  */
 public final class Walk {
 
-    /** How far the walk has come. */
+    /** The nodes assessed so far, and the questions that the next ones are waiting on. */
     public static final class State {
-        private final Map<String, Visit> visits;
+        private final Map<String, Assessment> assessments;
         private final Set<String> started;
         private final List<Question> questions = new ArrayList<>();
         private final List<Rows> kept = new ArrayList<>();
 
-        private State(Map<String, Visit> visits, Set<String> started) {
-            this.visits = new HashMap<>(visits);
+        private State(Map<String, Assessment> assessments, Set<String> started) {
+            this.assessments = new HashMap<>(assessments);
             this.started = new HashSet<>(started);
         }
 
@@ -43,65 +59,67 @@ public final class Walk {
         }
 
         public boolean isUnproven(String uniqueId) {
-            return visit(uniqueId).flatMap(Visit::unproven).isPresent();
+            return assessment(uniqueId).flatMap(Assessment::unproven).isPresent();
         }
 
-        /** Whether a change leaves the node without having been cleared or compared. */
-        public boolean passesOn(String uniqueId) {
-            return visit(uniqueId).filter(Visit::passesOn).isPresent();
+        /** Whether a change may reach the node's children. See {@link Assessment#propagatesChange}. */
+        public boolean propagatesChange(String uniqueId) {
+            return assessment(uniqueId).filter(Assessment::propagatesChange).isPresent();
         }
 
-        Optional<Visit> visit(String uniqueId) {
-            return Optional.ofNullable(visits.get(uniqueId));
+        Optional<Assessment> assessment(String uniqueId) {
+            return Optional.ofNullable(assessments.get(uniqueId));
         }
 
         void ask(Question question) {
             questions.add(question);
         }
 
-        /** For a node that has more to ask about them after its present question. */
+        /** Keeps the temporary tables of these rows, for a node that will ask about them in a later round. */
         void keep(List<Rows> rows) {
             kept.addAll(rows);
         }
 
-        /** False if that would be one model too many. */
+        /** Counts the model against the limit on evaluated models. False if it would exceed that limit. */
         boolean start(String uniqueId, int maxModels) {
             return started.contains(uniqueId) || (started.size() < maxModels && started.add(uniqueId));
         }
 
         @Nullable
         Evidence evidence(String uniqueId) {
-            return visit(uniqueId).map(Visit::evidence).orElse(null);
+            return assessment(uniqueId).map(Assessment::evidence).orElse(null);
         }
     }
 
-    /** What every node's visit draws on. */
-    record Context(RunFacts facts, DiffedDag dag, BuildProof proof, Unsteadiness unsteadiness) {}
+    /** What the assessments of all nodes share. */
+    record Context(RunFacts facts, DiffedDag dag, CiBuildChecks buildChecks, Volatility volatility) {}
 
     private final Context context;
     private final DiffedDag dag;
 
     public Walk(RunFacts facts, DiffedDag dag) {
         this.dag = dag;
-        this.context = new Context(facts, dag, new BuildProof(facts), new Unsteadiness(facts));
+        this.context = new Context(facts, dag, new CiBuildChecks(facts), new Volatility(facts));
     }
 
     Context context() {
         return context;
     }
 
-    /** Settles every node that these answers allow, and notes what has to be asked for the next ones. */
+    /** Assesses every node that these answers allow, and records the questions that the next ones need. */
     public State advance(State from, Map<Question.Key, Answer> answers) {
-        State state = new State(from.visits, from.started);
+        State state = new State(from.assessments, from.started);
         for (Node node : dag.nodes()) {
-            // Only in a cycle does a parent come later.
-            if (state.visit(node.uniqueId()).isEmpty()
+            // A node waits for its parents. A parent that comes later in the order is part of a cycle, and is not
+            // waited for.
+            if (state.assessment(node.uniqueId()).isEmpty()
                     && dag.parents(node.uniqueId()).stream()
-                            .allMatch(parent -> state.visit(parent.uniqueId()).isPresent()
-                                    || dag.place(parent) >= dag.place(node))) {
-                new Visitor(context, state, answers, node)
-                        .visit()
-                        .ifPresent(visit -> state.visits.put(node.uniqueId(), visit));
+                            .allMatch(parent ->
+                                    state.assessment(parent.uniqueId()).isPresent()
+                                            || dag.indexOf(parent) >= dag.indexOf(node))) {
+                new NodeAssessor(context, state, answers, node)
+                        .tryAssess()
+                        .ifPresent(assessment -> state.assessments.put(node.uniqueId(), assessment));
             }
             if (!answers.containsKey(new Question.Key(node.uniqueId(), Question.Purpose.TOTALS))) {
                 totals(node, state).ifPresent(state::ask);
@@ -110,12 +128,15 @@ public final class Walk {
         return state;
     }
 
-    /** Asked as soon as a diffed model's rows are known to change, while both versions are still at hand. */
+    /**
+     * The question for a diffed model's totals. It is asked as soon as the model's rows are known to change, while the
+     * temporary tables of both sides still exist.
+     */
     private Optional<Question> totals(Node node, State state) {
         String id = node.uniqueId();
-        TableDiff effect = state.visit(id)
-                .filter(visit -> visit.unproven().isEmpty())
-                .map(visit -> visit.result().judged())
+        TableDiff effect = state.assessment(id)
+                .filter(assessment -> assessment.unproven().isEmpty())
+                .map(assessment -> assessment.result().reportedDiff())
                 .orElse(null);
         if (effect == null
                 || effect.rows().differing() == 0
@@ -136,14 +157,17 @@ public final class Walk {
                                 effect,
                                 Stream.concat(
                                                 options.excludeColumns().stream(),
-                                                different.unsteady().columns().keySet().stream())
+                                                different.volatileParts().columns().keySet().stream())
                                         .toList())));
     }
 
-    /** The queries whose rows may still be asked for. Any other's temporary table can go. */
+    /**
+     * The queries whose rows may still be needed: by an unassessed child, by an open question, or by a later question
+     * of a waiting node.
+     */
     public List<Rows.Query> stillNeeded(State state) {
         Stream<Rows> inputs = dag.nodes().stream()
-                .filter(node -> state.visit(node.uniqueId()).isEmpty())
+                .filter(node -> state.assessment(node.uniqueId()).isEmpty())
                 .flatMap(node -> dag.parents(node.uniqueId()).stream())
                 .map(parent -> state.evidence(parent.uniqueId()))
                 .flatMap(known -> known instanceof Evidence.Different different

@@ -2,6 +2,7 @@ package dev.dbtdiff.gate.effect;
 
 import dev.dbtdiff.core.TableDiff;
 import dev.dbtdiff.gate.plan.Compiles;
+import dev.dbtdiff.gate.plan.DiffedDag;
 import dev.dbtdiff.gate.plan.RunFacts;
 import dev.dbtdiff.gate.verdict.Attribution;
 import dev.dbtdiff.gate.verdict.Cause;
@@ -40,8 +41,9 @@ public final class WalkSummary {
         List<RootCause> causes = new ArrayList<>();
         for (Node node : dag.nodes()) {
             String id = node.uniqueId();
-            TableDiff effect =
-                    state.visit(id).map(visit -> visit.result().ownEffect()).orElse(null);
+            TableDiff effect = state.assessment(id)
+                    .map(assessment -> assessment.result().ownEffect())
+                    .orElse(null);
             Cause cause = facts.changes().cause(id);
             if (effect != null || reached.containsKey(id)) {
                 causes.add(new RootCause(
@@ -60,17 +62,17 @@ public final class WalkSummary {
     }
 
     public List<String> evaluated() {
-        return ofAllVisits(Visit::evaluated);
+        return ofAllAssessments(Assessment::evaluated);
     }
 
     public List<String> lastBuild() {
-        return ofAllVisits(Visit::lastBuild);
+        return ofAllAssessments(Assessment::lastBuild);
     }
 
-    private List<String> ofAllVisits(Function<Visit, Set<String>> ids) {
+    private List<String> ofAllAssessments(Function<Assessment, Set<String>> ids) {
         return dag.nodes().stream()
-                .flatMap(node -> state.visit(node.uniqueId()).stream())
-                .flatMap(visit -> ids.apply(visit).stream())
+                .flatMap(node -> state.assessment(node.uniqueId()).stream())
+                .flatMap(assessment -> ids.apply(assessment).stream())
                 .distinct()
                 .sorted()
                 .toList();

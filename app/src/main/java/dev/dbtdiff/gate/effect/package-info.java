@@ -1,2 +1,5 @@
-/** The walk down the DAG that measures what a pull request does to each model, and the reasons why it sometimes cannot. */
+/**
+ * Measures what a pull request does to each model, or gives the reason why that cannot be proven. Start at {@link
+ * dev.dbtdiff.gate.effect.Walk}, which lists the steps for one node.
+ */
 package dev.dbtdiff.gate.effect;

@@ -16,7 +16,7 @@ public final class AllowedSchemas {
         this.prSchemas = prSchemas;
     }
 
-    /** Any: the person who wrote the manifest also holds the connection. */
+    /** Allows every relation, for when the person who wrote the manifest also holds the connection. */
     public static AllowedSchemas any() {
         return new AllowedSchemas(null);
     }

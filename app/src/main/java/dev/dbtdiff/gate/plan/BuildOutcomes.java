@@ -51,6 +51,7 @@ public final class BuildOutcomes {
         this.assumed = assumed;
     }
 
+    /** For a plan that is made before any build. */
     public static BuildOutcomes assumed() {
         BuildOutcomes outcomes = new BuildOutcomes(true);
         outcomes.notices.add(Notice.info(
@@ -162,7 +163,7 @@ public final class BuildOutcomes {
     }
 
     /** Whether these commands built it, cloned it, or found it up to date. */
-    public boolean vouchesFor(String uniqueId) {
+    public boolean isUpToDate(String uniqueId) {
         return state(uniqueId) == State.BUILT
                 || wasCloned(uniqueId)
                 || result(uniqueId)
@@ -170,6 +171,7 @@ public final class BuildOutcomes {
                         .isPresent();
     }
 
+    /** Whether the command that last ran the node was limited to a window of event time. */
     public boolean windowed(String uniqueId) {
         return Optional.ofNullable(runs.get(uniqueId))
                 .filter(RunResults::windowed)
@@ -180,6 +182,7 @@ public final class BuildOutcomes {
         return execution(uniqueId).map(RunResults.Execution::compiled).map(SourceText::get);
     }
 
+    /** The warehouse's response to the statement that built the node, such as {@code SELECT 12}, or empty. */
     public String response(String uniqueId) {
         return execution(uniqueId).map(RunResults.Execution::response).orElse("");
     }
@@ -189,6 +192,7 @@ public final class BuildOutcomes {
                 .map(run -> run.executions().get(uniqueId));
     }
 
+    /** Whether another command wrote the manifest, and the build ended before this time of parsing. */
     public boolean endedBefore(Instant parsed) {
         return builtBeforeManifest != null && builtBeforeManifest.isBefore(parsed);
     }

@@ -22,7 +22,10 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Turns a model that dbt built into a request to the warehouse, or refuses it. */
+/**
+ * Turns a model that dbt built into the step that diffs it, or into an error if its tables or settings are not
+ * acceptable.
+ */
 final class DiffRequests {
     private final AllowedSchemas allowedSchemas;
     private final BuildOutcomes outcomes;
@@ -47,8 +50,8 @@ final class DiffRequests {
         }
     }
 
-    PlanStep step(Subject subject, @Nullable Side production, Side pr, List<Notice> earlier) {
-        List<Notice> notices = new ArrayList<>(earlier);
+    PlanStep step(Subject subject, @Nullable Side production, Side pr, List<Notice> priorNotices) {
+        List<Notice> notices = new ArrayList<>(priorNotices);
         try {
             RelationName prRelation = prRelation(pr.node());
             Optional<Node> overwritten =
@@ -119,7 +122,10 @@ final class DiffRequests {
         }
     }
 
-    /** A table holds what dbt's session made of its SQL, but a view is evaluated in ours. */
+    /**
+     * A table holds what its SQL gave in dbt's session, but a view is evaluated in dbt-diff's, where no start hook has
+     * run.
+     */
     private Optional<Notice> evaluatedWithoutHooks(Node before, Node node) {
         List<String> settings = facts.changes().pr().startSettings();
         boolean view = Stream.of(before, node)
@@ -176,6 +182,10 @@ final class DiffRequests {
                                 other.parts().get(other.parts().size() - back).text()));
     }
 
+    /**
+     * Checks the model's filter, and gives the columns that it reads if it is new. Those are later checked against the
+     * tables.
+     */
     private List<String> filterColumns(@Nullable Side production, Side pr) throws Refusal {
         String where = pr.config().where();
         // A filter that was written for Datafold, and that production already has, runs as it did there.
@@ -194,7 +204,10 @@ final class DiffRequests {
         }
     }
 
-    /** One that is sound but reads a masked or missing column only goes without its total. */
+    /**
+     * Refuses a measure that is not a plain aggregate. One that only reads a masked or missing column passes here, and
+     * just gets no total.
+     */
     private void checkMeasures(Side pr) throws Refusal {
         for (Map.Entry<String, String> measure : pr.config().measures().entrySet()) {
             try {

@@ -10,13 +10,13 @@ public record Evaluation(Scope scope, int maxModels) {
     public static final Evaluation PLAN_ONLY = new Evaluation(Scope.NO_QUERY, 0);
 
     public enum Scope {
-        /** Not even a diff is run. */
+        /** The warehouse is not asked anything, as in a plan. */
         NO_QUERY,
-        /** Only tables are compared. */
+        /** Tables are compared, but no model's SQL is run. */
         NO_SQL,
-        /** The service trusts nothing that a pull request wrote. */
+        /** Only production's SQL is run, as in the service, which trusts nothing that a pull request wrote. */
         PRODUCTION_SQL,
-        /** Whoever runs the command could run the pull request's SQL anyway. */
+        /** The pull request's SQL is run too, since whoever runs the command could run it anyway. */
         ANY_SQL
     }
 

@@ -119,7 +119,7 @@ public final class ImpactTracer {
         if (model == null) {
             return false;
         }
-        // What only drifted is no part of the PR's impact, and an effect that drift hides is.
+        // A model that only drifted is not part of the PR's impact. One whose effect is hidden by drift is.
         Status status =
                 model.blame() == null ? model.status() : model.changedByPr() ? Status.CHANGED : Status.IDENTICAL;
         return List.of(statuses).contains(status);

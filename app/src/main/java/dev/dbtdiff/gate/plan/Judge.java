@@ -22,12 +22,13 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-/** Turns what the warehouse answered into a model's outcome. */
+/** Turns a diff, a new table's profile or a failure into a model's report, with its status and notices. */
 public final class Judge {
     private Judge() {}
 
-    public static ModelReport compared(Subject subject, TableDiff diff, Threshold threshold, List<Notice> earlier) {
-        List<Notice> notices = new ArrayList<>(earlier);
+    public static ModelReport compared(
+            Subject subject, TableDiff diff, Threshold threshold, List<Notice> priorNotices) {
+        List<Notice> notices = new ArrayList<>(priorNotices);
         RowCounts rows = diff.rows();
         Scope scope = diff.scope();
         if (scope != null
@@ -68,7 +69,10 @@ public final class Judge {
         return ModelReport.compared(subject, diff, allowed, notices);
     }
 
-    /** A mask may name a column that the model lacks, but one that nearly names a column was meant for it. */
+    /**
+     * The error for a mask that looks like a misspelt column. A mask may name a column that the model lacks, but a near
+     * miss was meant for that column, which would otherwise be shown.
+     */
     public static Optional<String> misspeltMask(List<String> masks, TableDiff diff) {
         List<String> columns = Stream.concat(diff.schema().production().stream(), diff.schema().pr().stream())
                 .map(Column::name)
@@ -85,8 +89,8 @@ public final class Judge {
                 .findFirst();
     }
 
-    public static ModelReport inspected(Subject subject, TableProfile profile, List<Notice> earlier) {
-        List<Notice> notices = new ArrayList<>(earlier);
+    public static ModelReport inspected(Subject subject, TableProfile profile, List<Notice> priorNotices) {
+        List<Notice> notices = new ArrayList<>(priorNotices);
         String key = "The key " + Notice.quote(profile.key());
         if (profile.duplicateKey() > 0) {
             notices.add(Notice.review(
@@ -115,11 +119,11 @@ public final class Judge {
         return new ModelReport(subject, Status.NEW, null, profile, false, notices);
     }
 
-    public static ModelReport failed(Subject subject, RuntimeException failure, List<Notice> earlier) {
+    public static ModelReport failed(Subject subject, RuntimeException failure, List<Notice> priorNotices) {
         return ModelReport.of(
                 subject,
                 Status.ERROR,
-                Stream.concat(Stream.of(notice(failure)), earlier.stream()).toList());
+                Stream.concat(Stream.of(notice(failure)), priorNotices.stream()).toList());
     }
 
     public static Notice notice(RuntimeException failure) {

@@ -31,16 +31,16 @@ public final class Keys {
     public static Key of(Project project, Node node, ModelConfig config) {
         // A column is excluded because it differs between builds, which would make every row look new.
         List<String> excluded = Loosening.excluded(node, config);
-        Predicate<List<String>> steady = columns -> columns.stream()
+        Predicate<List<String>> stable = columns -> columns.stream()
                 .map(Keys::unquote)
                 .noneMatch(name -> excluded.stream().anyMatch(name::equalsIgnoreCase));
-        UnaryOperator<List<String>> ifSteady = columns -> steady.test(columns) ? columns : List.of();
+        UnaryOperator<List<String>> ifStable = columns -> stable.test(columns) ? columns : List.of();
         return Stream.of(
                         new Key(config.primaryKeys(), "meta"),
                         new Key(ModelConfig.taggedKey(node), "primary-key"),
-                        new Key(ifSteady.apply(node.primaryKey()), "constraint"),
-                        new Key(tested(project, node, steady), "test"),
-                        new Key(ifSteady.apply(uniqueKey(node)), "unique_key"))
+                        new Key(ifStable.apply(node.primaryKey()), "constraint"),
+                        new Key(tested(project, node, stable), "test"),
+                        new Key(ifStable.apply(uniqueKey(node)), "unique_key"))
                 .filter(key -> !key.columns().isEmpty())
                 .map(key -> new Key(key.columns().stream().map(Keys::unquote).toList(), key.source()))
                 .findFirst()
@@ -55,7 +55,7 @@ public final class Keys {
      * The columns of one uniqueness test: each test is a key of its own. One that is also tested for nulls wins, then
      * one that looks like an id, then the shorter, then the column that the model declares first.
      */
-    private static List<String> tested(Project project, Node node, Predicate<List<String>> steady) {
+    private static List<String> tested(Project project, Node node, Predicate<List<String>> stable) {
         List<DbtTest> tests = project.tests(node.uniqueId()).stream()
                 .filter(test -> !test.filtered() && !test.columns().isEmpty())
                 .toList();
@@ -68,7 +68,7 @@ public final class Keys {
         return tests.stream()
                 .filter(test -> UNIQUENESS_TESTS.contains(test.generic()))
                 .map(DbtTest::columns)
-                .filter(columns -> areNames(node, columns) && steady.test(columns))
+                .filter(columns -> areNames(node, columns) && stable.test(columns))
                 .min(Comparator.<List<String>, Boolean>comparing(columns -> !notNull.containsAll(columns))
                         .thenComparing(columns -> !columns.get(0).matches("(?i)(.*_)?(id|key|pk|sk)"))
                         .thenComparingInt(List::size)

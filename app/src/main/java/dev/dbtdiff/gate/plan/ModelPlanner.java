@@ -13,37 +13,34 @@ import dev.dbtdiff.gate.verdict.Notice;
 import dev.dbtdiff.gate.verdict.NoticeCode;
 import dev.dbtdiff.gate.verdict.Status;
 import dev.dbtdiff.gate.verdict.Subject;
-import dev.dbtdiff.manifest.DbtTest;
 import dev.dbtdiff.manifest.Node;
-import dev.dbtdiff.manifest.RunResults;
 import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Decides what to do about each model, seed and snapshot. */
+/**
+ * Decides from the artifacts what to do about each model, seed and snapshot: diff it, inspect it as new, report it with
+ * no query, or leave it out.
+ */
 public final class ModelPlanner {
     private final Changes changes;
-    private final BuildOutcomes outcomes;
     private final RunFacts facts;
     private final Selection selection;
     private final CodeDigests codeDigests;
-    private final Function<String, List<String>> failuresAbove;
+    private final BuildFailures failures;
     private final ReadGraph reads;
 
     public ModelPlanner(RunFacts facts) {
         this.reads = facts.readGraph();
         this.facts = facts;
         this.changes = facts.changes();
-        this.outcomes = facts.outcomes();
         this.selection = facts.selection();
         this.codeDigests = new CodeDigests(changes.pr());
-        this.failuresAbove = changes.pr().ancestry().all(id -> !failures(id).isEmpty());
+        this.failures = new BuildFailures(changes.pr(), facts.outcomes());
     }
 
     /** A node with its settings, and what the report calls it. */
@@ -62,7 +59,10 @@ public final class ModelPlanner {
                 .toList();
     }
 
-    /** A renamed model that will not be diffed shows as a deletion of its old self. */
+    /**
+     * The node of production's to compare with. A renamed model that will not be diffed has none, and its old name
+     * shows as deleted.
+     */
     private @Nullable Node comparedWith(Node node) {
         return changes.pairing().isRenamed(node) && !isDiffedAsRenamed(node)
                 ? null
@@ -77,7 +77,10 @@ public final class ModelPlanner {
                 && facts.isBuilt(node);
     }
 
-    /** Those who read a model without naming a version get another model's rows once its latest version moves on. */
+    /**
+     * An extra step for a model's new latest version, which compares it with the old latest. Whoever reads the model
+     * without naming a version gets those other rows after the merge.
+     */
     private Optional<PlanStep> newLatestVersion(Node node) {
         String name = node.name()
                 .substring(
@@ -118,7 +121,7 @@ public final class ModelPlanner {
         if (production != null && wasSelected) {
             notices.addAll(Loosening.between(production.node(), production.config(), node, pr.config()));
         }
-        notices.addAll(failedTests(node));
+        notices.addAll(failures.failedTests(node));
         BuildOutcomes.State state = facts.state(node);
         List<String> problems = pr.config().problems();
         boolean newProblems =
@@ -141,7 +144,7 @@ public final class ModelPlanner {
                 }
 
                 yield Optional.of(new DiffRequests(facts)
-                        .step(subject(production, pr), production, pr, withoutMaskedWords(production, pr, notices)));
+                        .step(subject(production, pr), production, pr, withoutMaskedDetails(production, pr, notices)));
             }
             case FAILED -> {
                 notices.add(
@@ -149,19 +152,23 @@ public final class ModelPlanner {
                         Notice.error(
                                         NoticeCode.BUILD_FAILED,
                                         "dbt could not build it. See the CI log, fix it and push again.")
-                                .withDetail(dbtWords(node.uniqueId())));
+                                .withDetail(failures.dbtMessage(node.uniqueId())));
                 yield settled(production, pr, Status.ERROR, notices);
             }
             case SKIPPED -> {
-                notices.add(0, skippedByDbt(node));
+                notices.add(0, failures.skippedByDbt(node));
                 yield settled(production, pr, isEdited(production, node) ? Status.ERROR : Status.SKIPPED, notices);
             }
             case NOT_BUILT -> unbuilt(production, pr, notices);
         };
     }
 
-    /** @param passesOnAChange whether a change leaves the node with this unique id without having been compared */
-    public Optional<PlanStep> deletion(Node node, Predicate<String> passesOnAChange) {
+    /**
+     * The step for one of production's nodes that the PR's manifest lacks or disables, if there is anything to report.
+     *
+     * @param propagatesChange whether a change may reach the children of the node with this unique id
+     */
+    public Optional<PlanStep> deletion(Node node, Predicate<String> propagatesChange) {
         Side production = Side.of(node);
         if (!Project.hasTable(node)
                 || !selection.selects(node)
@@ -176,7 +183,7 @@ public final class ModelPlanner {
                         disabled.unrenderedConfig().get("enabled"),
                         node.unrenderedConfig().get("enabled"))) {
             boolean reached = changes.changesSharedInputOf(node)
-                    || node.parents().stream().anyMatch(passesOnAChange);
+                    || node.parents().stream().anyMatch(propagatesChange);
             Notice off = reached
                     ? Notice.review(
                             NoticeCode.CHANGE_NOT_COMPARED,
@@ -252,62 +259,17 @@ public final class ModelPlanner {
         return notices.isEmpty() ? Optional.empty() : settled(production, pr, Status.SKIPPED, notices);
     }
 
-    /** This blocks even when the failure is on a model that is not diffed, which would otherwise go unseen. */
-    private Notice skippedByDbt(Node node) {
-        List<String> culprits = failuresAbove.apply(node.uniqueId()).stream()
-                .flatMap(id -> failures(id).stream())
-                .distinct()
-                .toList();
-        String after = culprits.isEmpty() ? "another failure" : Notice.quote(culprits) + " failed";
-        return Notice.error(NoticeCode.SKIPPED_BY_DBT, "dbt skipped it after " + after + ". Fix that and push again.");
-    }
-
-    /** The node's name if it failed, else the names of its tests that did. */
-    private List<String> failures(String uniqueId) {
-        Node node = changes.pr().node(uniqueId);
-        if (node == null) {
-            return List.of();
-        }
-        return failed(uniqueId)
-                ? List.of(node.name())
-                : failingTests(node).map(DbtTest::name).toList();
-    }
-
-    private List<Notice> failedTests(Node node) {
-        return failingTests(node)
-                .map(test -> Notice.error(
-                                NoticeCode.TEST_FAILED,
-                                "Its dbt test " + Notice.quote(test.name()) + " failed. Fix the model or the test.")
-                        .identifiedBy(List.of(test.name()))
-                        .withDetail(dbtWords(test.uniqueId())))
-                .toList();
-    }
-
-    private Stream<DbtTest> failingTests(Node node) {
-        return changes.pr().tests(node.uniqueId()).stream()
-                .filter(test -> failed(test.uniqueId()))
-                .sorted(Comparator.comparing(DbtTest::name));
-    }
-
-    private boolean failed(String uniqueId) {
-        return outcomes.state(uniqueId) == BuildOutcomes.State.FAILED;
-    }
-
-    private @Nullable String dbtWords(String uniqueId) {
-        return outcomes.result(uniqueId).map(RunResults.Result::message).orElse(null);
-    }
-
     private Optional<PlanStep> settled(@Nullable Side production, Side pr, Status status, List<Notice> notices) {
-        List<Notice> shown = withoutMaskedWords(production, pr, notices);
+        List<Notice> shown = withoutMaskedDetails(production, pr, notices);
         return Optional.of(new PlanStep.Settled(ModelReport.of(subject(production, pr), status, shown)));
     }
 
-    /** dbt's words on a failure may quote any column's value. */
-    private List<Notice> withoutMaskedWords(@Nullable Side production, Side pr, List<Notice> notices) {
+    /** Drops dbt's error messages for a model near a masked column, since they may quote any column's value. */
+    private List<Notice> withoutMaskedDetails(@Nullable Side production, Side pr, List<Notice> notices) {
         List<String> read = Stream.of(
                         Stream.of(pr.node().uniqueId()),
                         Stream.ofNullable(production).map(side -> side.node().uniqueId()),
-                        failingTests(pr.node()).flatMap(test -> test.subjects().stream()))
+                        failures.failingTests(pr.node()).flatMap(test -> test.subjects().stream()))
                 .flatMap(ids -> ids)
                 .toList();
         boolean masked = notices.stream().anyMatch(notice -> notice.detail() != null) && reads.isNearAMask(read);
@@ -329,7 +291,7 @@ public final class ModelPlanner {
                 production == null ? List.of() : NodeSettings.changes(production.node(), node),
                 changes.pr().owner(node),
                 NodeSettings.show(node.meta().get("channel")),
-                // Nothing in a plan can be approved, so it is spared a digest of each model's ancestors.
+                // Nothing in a plan can be approved, so the costly digest of the model and its ancestors is skipped.
                 facts.isPlanOnly() ? "" : codeDigests.of(node),
                 facts.dependencies().inputDigest(node));
     }

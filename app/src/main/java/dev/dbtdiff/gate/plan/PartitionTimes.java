@@ -7,7 +7,10 @@ import dev.dbtdiff.manifest.Node;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** Brings a table that has a {@link PartitionTime}, and the query that fills it, to the same columns. */
+/**
+ * Gives an ingestion-time partitioned table and the query that fills it the same columns, so that they can be diffed.
+ * See {@link PartitionTime}.
+ */
 public final class PartitionTimes {
     private final Project production;
 
@@ -34,7 +37,7 @@ public final class PartitionTimes {
                 .orElse(null);
     }
 
-    /** A version's query with the rows that its table would be read with. */
+    /** Wraps a version's query so that it gives the columns and values with which its table is compared. */
     public String asCompared(Node version, String sql, @Nullable IngestionTime compared) {
         PartitionTime time = of(version).orElse(null);
         if (time == null) {

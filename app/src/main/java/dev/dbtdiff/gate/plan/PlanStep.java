@@ -15,6 +15,7 @@ public sealed interface PlanStep {
 
     Subject subject();
 
+    /** The model's report as it stands before any query. */
     ModelReport preview();
 
     default PlanStep withOptions(UnaryOperator<DiffOptions> change) {
@@ -36,10 +37,10 @@ public sealed interface PlanStep {
     }
 
     /**
-     * Diff it against production.
+     * Diff the model against production.
      *
-     * @param filterColumns what a new filter reads, which both tables must have before it may run
-     * @param ifRowsDiffer notices that matter only then
+     * @param filterColumns the columns that a new filter reads, which both tables must have before it may run
+     * @param ifRowsDiffer notices to add only if the rows differ
      */
     record Compare(
             Subject subject,
@@ -57,7 +58,7 @@ public sealed interface PlanStep {
         }
     }
 
-    /** It is new: count its rows and check its key. */
+    /** The model is new: count its rows and check its key. */
     record Inspect(
             Subject subject, RelationName pr, DiffOptions options, List<String> filterColumns, List<Notice> notices)
             implements PlanStep {
@@ -67,7 +68,7 @@ public sealed interface PlanStep {
         }
     }
 
-    /** The artifacts alone decide it. */
+    /** The artifacts alone decide the model's report, so it needs no query. */
     record Settled(ModelReport preview) implements PlanStep {
         @Override
         public Subject subject() {

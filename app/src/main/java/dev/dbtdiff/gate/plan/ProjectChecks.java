@@ -19,7 +19,7 @@ import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 
-/** Holds the nodes that a PR adds or edits to the conventions that the policy names. */
+/** Checks the nodes that a PR adds or edits against the conventions that the policy names. */
 final class ProjectChecks {
     private static final String SOURCE_LAYER = "source";
 
@@ -194,7 +194,10 @@ final class ProjectChecks {
         return nodes.stream().map(Node::name).toList();
     }
 
-    /** @param names those that the words quote */
+    /**
+     * A broken convention. {@code words} follow the node's name in the notice, and {@code names} are those that they
+     * quote.
+     */
     private record Fault(String words, List<String> names) {}
 
     private static Optional<Fault> unless(boolean fine, String words) {

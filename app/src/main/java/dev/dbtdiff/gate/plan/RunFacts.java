@@ -85,18 +85,19 @@ public record RunFacts(
         return state(node) == BuildOutcomes.State.BUILT;
     }
 
+    /** Whether a build of this project would create something for the node, unlike for an ephemeral model or a stub. */
     public boolean needsBuilding(Node node) {
         return Dependencies.isBuilt(node) && !pr().isStub(node);
     }
 
-    /** The changes that show in the node's own table, with any that only its compiled SQL gives away. */
+    /** The changes that show in the node's own table. If it has none but compiles to other SQL, that counts as one. */
     public List<Change> ownChanges(Node node) {
         return isBuilt(node)
                 ? sql.missedInput(node).map(List::of).orElseGet(() -> changes.ownAndInherited(node))
                 : changes.ownAndInherited(node);
     }
 
-    /** The node of production's whose table or function has the name that CI gave this one. */
+    /** The node in production whose table or function has the same name as this node's in the PR's manifest. */
     public Optional<Node> productionOwner(Node node) {
         return Relations.spellings(node).stream()
                 .limit(1)

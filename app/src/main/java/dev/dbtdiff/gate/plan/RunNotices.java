@@ -112,9 +112,9 @@ public final class RunNotices {
         if (now.isEmpty()) {
             return Optional.empty();
         }
-        Node earlier = changes.pairing().predecessor(node);
+        Node baseNode = changes.pairing().predecessor(node);
         String written = words(facts.pr(), node);
-        String wasWritten = earlier == null ? "" : words(facts.production(), earlier);
+        String wasWritten = baseNode == null ? "" : words(facts.production(), baseNode);
         Set<List<String>> before = unknown.apply(facts.sql().before(node)).stream()
                 .map(RunNotices::parts)
                 .collect(Collectors.toSet());
@@ -166,7 +166,7 @@ public final class RunNotices {
     }
 
     /**
-     * So that a pass is not mistaken for more than it is.
+     * Notices about what the run did not look at, so that a pass is not mistaken for more than it is.
      *
      * @param explained whether another notice says why no model is listed
      */

@@ -11,7 +11,7 @@ public final class Snapshots {
 
     /** A snapshot holds its unique_key once for each version of the row. */
     static List<String> versionKey(Node node, List<String> uniqueKey) {
-        if (node.kind() != Node.Kind.SNAPSHOT || followsTheClock(node)) {
+        if (node.kind() != Node.Kind.SNAPSHOT || usesRunTime(node)) {
             return uniqueKey;
         }
         return Stream.concat(uniqueKey.stream(), Stream.of(column(node, "dbt_valid_from")))
@@ -20,7 +20,7 @@ public final class Snapshots {
 
     /** The columns that come from the time of the run, and so differ between any two builds. */
     static List<String> clockColumns(Node node) {
-        if (node.kind() != Node.Kind.SNAPSHOT || !followsTheClock(node)) {
+        if (node.kind() != Node.Kind.SNAPSHOT || !usesRunTime(node)) {
             return List.of();
         }
         return Stream.of("dbt_scd_id", "dbt_updated_at", "dbt_valid_from", "dbt_valid_to")
@@ -28,7 +28,7 @@ public final class Snapshots {
                 .toList();
     }
 
-    private static boolean followsTheClock(Node node) {
+    private static boolean usesRunTime(Node node) {
         return "check".equals(node.configText("strategy")) && node.configText("updated_at") == null;
     }
 

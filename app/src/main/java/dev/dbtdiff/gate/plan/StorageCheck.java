@@ -21,13 +21,13 @@ public record StorageCheck(String name, Test test, Set<String> models) {
 
     public sealed interface Test {}
 
-    /** The manifests already show that they are. */
+    /** The manifests already show that the files are the same. */
     public record Known() implements Test {}
 
-    /** It has a row if they are. */
+    /** A query that returns a row if the files are the same. */
     public record Query(String sql) implements Test {}
 
-    /** They are if the catalog gives both the same location. */
+    /** The files are the same if the catalog gives both relations one location. */
     public record Locations(RelationName production, RelationName pr) implements Test {}
 
     public static List<StorageCheck> of(RunFacts facts) {

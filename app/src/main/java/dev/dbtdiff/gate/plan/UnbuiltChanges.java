@@ -29,14 +29,19 @@ public final class UnbuiltChanges {
 
     private final RunFacts facts;
     private final Project pr;
-    private final Predicate<String> passesOn;
+    private final Predicate<String> propagatesChange;
     private final Predicate<Node> blocksAlready;
 
-    /** @param passesOn whether a change leaves the node with this unique id without having been compared or cleared */
-    public UnbuiltChanges(RunFacts facts, Predicate<String> passesOn, Predicate<Node> blocksAlready) {
+    /**
+     * Takes the outcome of the walk.
+     *
+     * @param propagatesChange whether a change may reach the children of the node with this unique id
+     * @param blocksAlready whether the node already has an error, and so needs no further notice
+     */
+    public UnbuiltChanges(RunFacts facts, Predicate<String> propagatesChange, Predicate<Node> blocksAlready) {
         this.facts = facts;
         this.pr = facts.pr();
-        this.passesOn = passesOn;
+        this.propagatesChange = propagatesChange;
         this.blocksAlready = blocksAlready;
     }
 
@@ -54,7 +59,7 @@ public final class UnbuiltChanges {
                         && facts.outcomes().state(node.uniqueId()) != BuildOutcomes.State.BUILT) {
                     callers.computeIfAbsent(maker, key -> new ArrayList<>()).add(node);
                 } else if (!blocksAlready.test(node)) {
-                    // An edit to a model's file is told once, however many of its inputs that changes.
+                    // An edit to a model's file is reported once, however many of its inputs it changes.
                     String key = change.location().path()
                             + (change.location().path().equals(node.path())
                                     ? ""
@@ -64,7 +69,8 @@ public final class UnbuiltChanges {
                 }
             }
         }
-        boolean anyMissed = pr.nodes().stream().anyMatch(node -> passesOn.test(node.uniqueId()) && isMissed(node));
+        boolean anyMissed =
+                pr.nodes().stream().anyMatch(node -> propagatesChange.test(node.uniqueId()) && isMissed(node));
         return Stream.concat(
                         callers.entrySet().stream().flatMap(each -> staleCallers(each.getKey(), each.getValue())),
                         changes.entrySet().stream()
@@ -84,7 +90,7 @@ public final class UnbuiltChanges {
     }
 
     private Optional<Notice> notice(Change change, Set<String> touched) {
-        Predicate<String> open = id -> !Dependencies.isBuilt(pr.node(id)) || passesOn.test(id);
+        Predicate<String> open = id -> !Dependencies.isBuilt(pr.node(id)) || propagatesChange.test(id);
         Set<String> flow = Graph.reach(
                 touched.stream().filter(open).toList(),
                 id -> facts.dependencies().readers(id).stream().filter(open).toList());

@@ -18,8 +18,10 @@ import java.util.stream.Stream;
 
 /**
  * Decides whether a filter or a measure from a PR may go into a statement. Every token must be of a harmless kind that
- * warehouses read alike, but for their two ways with quotes, and the whole must parse as one expression. Row counts give away whatever a filter reads, so in a
- * new one each name must also be a listed word of SQL or an unmasked column.
+ * all warehouses read alike, apart from their two styles of quoting, and the whole must parse as one expression.
+ *
+ * <p>Row counts reveal something about whatever a filter reads. So in a new filter, each name must also be a listed SQL
+ * word or an unmasked column.
  */
 public final class WhereGuard {
     private static final int MAX_CHARS = 2000;
@@ -69,7 +71,7 @@ public final class WhereGuard {
             format_date if parse_date regexp_contains safe_cast timestamp timestamp_add timestamp_diff timestamp_sub
             timestamp_trunc""");
 
-    /** What a measure may call besides. */
+    /** The functions that a measure may call, besides {@link #FUNCTIONS}. */
     static final Set<String> AGGREGATES = words("avg count count_if countif max min sum");
 
     private static final Set<String> MEASURE_FUNCTIONS =
@@ -145,7 +147,8 @@ public final class WhereGuard {
                 }
                 continue;
             }
-            // In any role, in case the warehouse sees a column where this sees a keyword.
+            // Every name is checked whatever its role, in case the warehouse sees a column where this parser sees a
+            // keyword.
             checkName(token.name(), masks);
             boolean sql = token.isAny(SQL_WORDS)
                     || (token.isAny(functions) && text.token(i + 1).is("("));
@@ -168,9 +171,10 @@ public final class WhereGuard {
     }
 
     /**
-     * Any name but a column's could mean the whole row, or something else that holds a masked value.
+     * Requires each name to be a column of the table. Any other name could mean the whole row, or something else that
+     * holds a masked value.
      *
-     * @param table which side's it is, for people
+     * @param table how the message names the table
      */
     public static void checkColumns(List<String> names, List<String> masks, List<String> columns, String table)
             throws Refused {
@@ -225,7 +229,10 @@ public final class WhereGuard {
         return text;
     }
 
-    /** As in {@code E'\n'} and {@code 0x1f}, which are one token to some warehouses. */
+    /**
+     * Whether two tokens with no space between them are one token to some warehouses, as in {@code E'\n'} and {@code
+     * 0x1f}.
+     */
     private static boolean fuses(Token left, Token right) {
         return switch (left.kind()) {
             case WORD -> right.kind() != Token.Kind.SYMBOL && !(left.isAny(TYPED_LITERALS) && !right.isName());

@@ -20,8 +20,11 @@ import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** Whether CI's table for a node is known to come from the PR's code and the PR's inputs. */
-final class BuildProof {
+/**
+ * Checks whether CI's table for a node was built from the PR's code and the PR's inputs, and gives the reasons if it
+ * may not have been.
+ */
+final class CiBuildChecks {
     /** dbt drops and creates these on every build. */
     private static final Set<String> ALWAYS_REPLACED =
             Set.of("table", "view", "external", "table_function", "metric_view", "function");
@@ -31,12 +34,12 @@ final class BuildProof {
     private final RunFacts facts;
     private final BuildOutcomes outcomes;
 
-    BuildProof(RunFacts facts) {
+    CiBuildChecks(RunFacts facts) {
         this.facts = facts;
         this.outcomes = facts.outcomes();
     }
 
-    /** These spoil the node and all below it, whether or not the PR changes any of that. */
+    /** The errors that make the node and all downstream of it unprovable, whether or not the PR changes any of them. */
     List<Reason> errors(Node node) {
         List<Reason> errors = new ArrayList<>();
         if (outcomes.state(node.uniqueId()) == BuildOutcomes.State.BUILT
@@ -58,10 +61,10 @@ final class BuildProof {
     }
 
     /** The changes that no table from this build can show. */
-    List<Reason> notRun(Node node, List<Change> own) {
+    List<Reason> notRun(Node node, List<Change> ownChanges) {
         return outcomes.isAssumed()
                 ? List.of()
-                : own.stream()
+                : ownChanges.stream()
                         .filter(change -> change.visibility() == Visibility.IN_PRODUCTION_ONLY
                                 || change.is(Input.Kind.UNBUILT_FILE))
                         .<Reason>map(change -> new Reason.OfChange(
@@ -72,11 +75,12 @@ final class BuildProof {
     }
 
     /**
-     * Why the table of a node that a change reaches may lack that change. Evaluating the node's SQL in its place settles these.
+     * Why CI's table may lack a change that reaches the node. These no longer matter if the node's SQL can be evaluated
+     * in place of that table.
      *
-     * @param passesOn whether a change leaves the node with this unique id
+     * @param propagatesChange whether a change may reach the children of the node with this unique id
      */
-    List<Reason> doubts(Node node, Predicate<String> passesOn) {
+    List<Reason> doubts(Node node, Predicate<String> propagatesChange) {
         if (outcomes.isAssumed() || facts.isPreview() || !facts.isBuilt(node)) {
             return List.of();
         }
@@ -84,11 +88,15 @@ final class BuildProof {
                 .stream().map(code -> new Reason.OfNode(code, node));
         return Stream.concat(
                         kept,
-                        facts.sql().reads(node).stream().flatMap(read -> wrongInput(node, read, passesOn).stream()))
+                        facts.sql().reads(node).stream()
+                                .flatMap(read -> wrongInput(node, read, propagatesChange).stream()))
                 .toList();
     }
 
-    /** Empty when the table is known to hold only what this build's SQL gave. */
+    /**
+     * Why the table may still hold something from an earlier build. Empty if it is known to hold only what this build's
+     * SQL gave.
+     */
     private Optional<Code> keptRows(Node node) {
         String materialization = Project.materialization(node);
         if (ALWAYS_REPLACED.contains(materialization)) {
@@ -121,7 +129,11 @@ final class BuildProof {
                         : Code.NOT_REPLACED);
     }
 
-    private Optional<Reason> wrongInput(Node node, Relations.Named read, Predicate<String> passesOn) {
+    /**
+     * Present if CI's SQL read production's copy of a changed input, or a table in the PR's schema that this build did
+     * not produce.
+     */
+    private Optional<Reason> wrongInput(Node node, Relations.Named read, Predicate<String> propagatesChange) {
         Node input = read.inProduction() ? facts.changes().pairing().after(read.node()) : read.node();
         if (input == null
                 || input.equals(node)
@@ -132,19 +144,22 @@ final class BuildProof {
         }
         boolean changed = input.kind() == Node.Kind.FUNCTION
                 ? !facts.changes().ownAndInherited(input).isEmpty()
-                : passesOn.test(input.uniqueId());
+                : propagatesChange.test(input.uniqueId());
         if (changed && facts.needsBuilding(input) && !facts.isBuilt(input)) {
-            // The input has that to say for itself.
+            // The input is reported as not built, which is the cause to mend.
             return Optional.empty();
         }
-        boolean wrong = read.inProduction() ? changed : !outcomes.vouchesFor(input.uniqueId());
+        boolean wrong = read.inProduction() ? changed : !outcomes.isUpToDate(input.uniqueId());
         return wrong
                 ? Optional.of(new Reason.OfNames(
                         read.inProduction() ? Code.READ_PRODUCTION : Code.READ_LEFTOVER, node, List.of(input.name())))
                 : Optional.empty();
     }
 
-    /** The views whose production side shows a change of the PR's at once. A table below them still holds the old rows. */
+    /**
+     * The views that show a change of the PR's in production too, because both sides read the same file, source or
+     * function. A table downstream of them still holds the old rows.
+     */
     Set<String> changedInProductionToo() {
         return Graph.reach(
                 facts.pr().nodes().stream()
@@ -157,7 +172,10 @@ final class BuildProof {
                         .toList());
     }
 
-    /** A data file, a source's rows, or a function that is created under one name for every target. */
+    /**
+     * Whether both sides read the changed thing: a data file, a source's rows, or a function that has one name for
+     * every target.
+     */
     private boolean isShared(Node node, Change change) {
         Project pr = facts.pr();
         Macro maker = change.is(Input.Kind.FUNCTION)

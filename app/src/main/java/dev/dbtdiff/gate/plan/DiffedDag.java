@@ -1,11 +1,9 @@
-package dev.dbtdiff.gate.effect;
+package dev.dbtdiff.gate.plan;
 
 import dev.dbtdiff.dbt.Graph;
 import dev.dbtdiff.dbt.project.Project;
 import dev.dbtdiff.gate.change.Dependencies;
 import dev.dbtdiff.gate.change.Pairing;
-import dev.dbtdiff.gate.plan.PlanStep;
-import dev.dbtdiff.gate.plan.RunFacts;
 import dev.dbtdiff.manifest.Node;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -24,7 +22,7 @@ public final class DiffedDag {
     private final List<Node> nodes;
     private final Map<String, List<Node>> parents = new HashMap<>();
     private final Map<String, List<String>> readers = new HashMap<>();
-    private final Map<String, Integer> places = new HashMap<>();
+    private final Map<String, Integer> indexes = new HashMap<>();
 
     public DiffedDag(RunFacts facts, List<PlanStep> steps) {
 
@@ -40,7 +38,8 @@ public final class DiffedDag {
                 added.put(step.subject().uniqueId(), inspect);
             }
         }
-        // A diffed model that CI has disabled is judged by whether a change reaches its parents.
+        // A diffed model that is disabled in CI is judged by whether a change reaches its parents, so those are walked
+        // too.
         Stream<String> aboveDisabled = facts.production().nodes().stream()
                 .filter(node -> pr.manifest().disabled().containsKey(node.uniqueId())
                         && facts.selection().selects(node))
@@ -56,7 +55,7 @@ public final class DiffedDag {
                 .filter(Dependencies::isBuilt)
                 .toList();
         for (Node node : nodes) {
-            places.put(node.uniqueId(), places.size());
+            indexes.put(node.uniqueId(), indexes.size());
             List<Node> above = facts.dependencies().builtParents(node);
             parents.put(node.uniqueId(), above);
             above.forEach(parent -> readers.computeIfAbsent(parent.uniqueId(), id -> new ArrayList<>())
@@ -69,31 +68,33 @@ public final class DiffedDag {
         return nodes;
     }
 
-    /** Its index in {@link #nodes}. */
-    int place(Node node) {
-        return Objects.requireNonNull(places.get(node.uniqueId()));
+    /** The node's index in {@link #nodes}. */
+    public int indexOf(Node node) {
+        return Objects.requireNonNull(indexes.get(node.uniqueId()));
     }
 
-    List<Node> parents(String uniqueId) {
+    public List<Node> parents(String uniqueId) {
         return parents.getOrDefault(uniqueId, List.of());
     }
 
-    /** All that read it, at any distance. */
-    List<Node> below(Node node) {
+    /** All nodes that read this one, directly or through others. */
+    public List<Node> below(Node node) {
         return pr.nodes(Graph.reach(readers(node.uniqueId()), this::readers));
     }
 
-    List<String> readers(String uniqueId) {
+    public List<String> readers(String uniqueId) {
         return readers.getOrDefault(uniqueId, List.of());
     }
 
-    /** Whether the model is diffed against its own earlier self. */
+    /**
+     * Present if the model is diffed against its own earlier version, and not against another model that it replaces.
+     */
     public Optional<PlanStep.Compare> comparison(String uniqueId) {
         return Optional.ofNullable(compared.get(uniqueId));
     }
 
     /** Present for a new model that is diffed. */
-    Optional<PlanStep.Inspect> inspection(String uniqueId) {
+    public Optional<PlanStep.Inspect> inspection(String uniqueId) {
         return Optional.ofNullable(added.get(uniqueId));
     }
 }

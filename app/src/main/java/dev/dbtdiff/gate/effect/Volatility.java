@@ -24,26 +24,43 @@ import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Which of a model's columns follow the clock, chance or the session, and so differ between any two builds. */
-final class Unsteadiness {
+/**
+ * Finds what is volatile in a model: the columns, or the choice of rows, that depend on the clock, random values or the
+ * session, and so can differ between any two runs of the same SQL. It traces them through the models upstream.
+ */
+final class Volatility {
     /**
-     * @param readsData whether it is also made from values of the rows, unlike {@code current_timestamp as loaded_at}
-     * @param touched whether the PR changes something that it is made from
+     * A volatile column.
+     *
+     * @param readsData whether it is also computed from the rows' values, unlike {@code current_timestamp as loaded_at}
+     * @param touched whether the PR changes something that it is computed from
      */
-    record Column(Nondeterminism.Cause follows, boolean readsData, boolean touched) {}
+    record Column(Nondeterminism.Cause cause, boolean readsData, boolean touched) {}
 
     /**
-     * @param columns by name, in any case
-     * @param rows whether which rows exist follows it too, or the SQL cannot be traced
+     * The volatile parts of one query's result.
+     *
+     * @param columns by name, ignoring case
+     * @param rows whether it is volatile which rows exist, or the SQL cannot be traced
      */
-    record Found(SortedMap<String, Column> columns, boolean rows) {
-        static final Found NONE = new Found(new TreeMap<>(), false);
+    record Parts(SortedMap<String, Column> columns, boolean rows) {
+        static final Parts NONE = new Parts(new TreeMap<>(), false);
 
         boolean isEmpty() {
             return columns.isEmpty() && !rows;
         }
 
-        List<String> names(boolean touched) {
+        /** The volatile columns that the PR may change. They stay in the diff. */
+        List<String> touchedColumns() {
+            return names(true);
+        }
+
+        /** The volatile columns that the PR cannot change. They are left out of the diff. */
+        List<String> untouchedColumns() {
+            return names(false);
+        }
+
+        private List<String> names(boolean touched) {
             return columns.entrySet().stream()
                     .filter(column -> column.getValue().touched() == touched)
                     .map(Map.Entry::getKey)
@@ -54,35 +71,35 @@ final class Unsteadiness {
     private final RunFacts facts;
     private final Project pr;
     private final Map<String, Trace> traces = new HashMap<>();
-    private final Map<String, Found> throughViews = new HashMap<>();
-    private final Map<String, Found> throughAll = new HashMap<>();
-    private final Map<String, Boolean> followRowOrder = new HashMap<>();
+    private final Map<String, Parts> throughViews = new HashMap<>();
+    private final Map<String, Parts> throughAll = new HashMap<>();
+    private final Map<String, Boolean> orderDependence = new HashMap<>();
     private @Nullable Tracer tracer;
 
-    Unsteadiness(RunFacts facts) {
+    Volatility(RunFacts facts) {
         this.facts = facts;
         this.pr = facts.pr();
     }
 
-    /** What can make before and after differ whatever the PR does. */
-    Found between(Node node, String beforeSql, String afterSql, Function<String, @Nullable Evidence> evidence) {
-        // A table holds still between CI's build and the measurement, but a view is evaluated again.
-        Function<Node, Found> ofInput =
+    /** The parts that can make before and after differ whatever the PR does. */
+    Parts between(Node node, String beforeSql, String afterSql, Function<String, @Nullable Evidence> evidence) {
+        // A table does not change between CI's build and the measurement, but a view is evaluated again.
+        Function<Node, Parts> ofInput =
                 input -> evidence.apply(input.uniqueId()) instanceof Evidence.Different different
-                        ? different.unsteady()
-                        : isView(input) ? inherited(input, false) : Found.NONE;
-        Found found = follow(node, beforeSql, ofInput);
+                        ? different.volatileParts()
+                        : isView(input) ? inherited(input, false) : Parts.NONE;
+        Parts found = propagate(node, beforeSql, ofInput);
         SortedMap<String, Column> columns = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
         found.columns()
                 .forEach((name, column) -> columns.put(
                         name,
                         new Column(
-                                column.follows(),
+                                column.cause(),
                                 column.readsData(),
                                 column.touched()
                                         || !isUntouched(
                                                 name, column.readsData(), beforeSql, afterSql, node, evidence))));
-        return new Found(columns, found.rows());
+        return new Parts(columns, found.rows());
     }
 
     /** Whether both versions compute the column alike, from inputs that the PR leaves alone. */
@@ -145,14 +162,19 @@ final class Unsteadiness {
     }
 
     /** The columns that differ between any two builds of the model. */
-    Found betweenBuilds(Node node) {
+    Parts betweenBuilds(Node node) {
         return inherited(node, true);
     }
 
-    /** @param acrossBuilds whether tables and the time that Jinja writes count too, as they do not within one build */
-    private Found inherited(Node node, boolean acrossBuilds) {
-        Map<String, Found> known = acrossBuilds ? throughAll : throughViews;
-        Predicate<Node> through = acrossBuilds ? Dependencies::isBuilt : Unsteadiness::isView;
+    /**
+     * The node's volatile parts, with those that it inherits from upstream.
+     *
+     * @param acrossBuilds whether two builds are compared. Upstream tables and the time that Jinja writes into the SQL
+     *     then count too. Within one build, only views do
+     */
+    private Parts inherited(Node node, boolean acrossBuilds) {
+        Map<String, Parts> known = acrossBuilds ? throughAll : throughViews;
+        Predicate<Node> through = acrossBuilds ? Dependencies::isBuilt : Volatility::isView;
         Function<String, List<String>> unknown = id -> pr.nodes(List.of(id)).stream()
                 .flatMap(each -> pr.inputs(each).stream())
                 .filter(through)
@@ -167,27 +189,28 @@ final class Unsteadiness {
                     facts.sql().after(next).or(() -> facts.sql().before(next)).orElse("");
             known.put(
                     next.uniqueId(),
-                    follow(
+                    propagate(
                             next,
                             acrossBuilds ? facts.sql().withClockAsCall(next, sql) : sql,
-                            input -> known.getOrDefault(input.uniqueId(), Found.NONE)));
+                            input -> known.getOrDefault(input.uniqueId(), Parts.NONE)));
         }
-        return known.getOrDefault(node.uniqueId(), Found.NONE);
+        return known.getOrDefault(node.uniqueId(), Parts.NONE);
     }
 
-    private Found follow(Node node, String sql, Function<Node, Found> ofInput) {
-        Map<String, Found> inputs = new HashMap<>();
+    /** The volatile parts of a query, from its own calls and from the volatile parts of its inputs. */
+    private Parts propagate(Node node, String sql, Function<Node, Parts> ofInput) {
+        Map<String, Parts> inputs = new HashMap<>();
         pr.inputs(node).forEach(input -> inputs.put(input.uniqueId(), ofInput.apply(input)));
-        inputs.values().removeIf(Found::isEmpty);
-        if (inputs.isEmpty() && constructs(sql).isEmpty()) {
-            return Found.NONE;
+        inputs.values().removeIf(Parts::isEmpty);
+        if (inputs.isEmpty() && volatileCalls(sql).isEmpty()) {
+            return Parts.NONE;
         }
         SortedMap<String, Column> columns = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
         if (!(trace(sql) instanceof Trace.Traced traced)) {
-            return new Found(columns, true);
+            return new Parts(columns, true);
         }
         traced.columns()
-                .forEach((name, origin) -> follow(origin, inputs).ifPresent(column -> columns.put(name, column)));
+                .forEach((name, origin) -> propagate(origin, inputs).ifPresent(column -> columns.put(name, column)));
         if (traced.whyIncomplete().isPresent()) {
             inputs.values()
                     .forEach(input -> input.columns().forEach((name, column) -> {
@@ -196,46 +219,46 @@ final class Unsteadiness {
                         }
                     }));
         }
-        return new Found(
+        return new Parts(
                 columns,
-                follow(traced.rows(), inputs).isPresent()
-                        || inputs.values().stream().anyMatch(Found::rows));
+                propagate(traced.rows(), inputs).isPresent()
+                        || inputs.values().stream().anyMatch(Parts::rows));
     }
 
-    private static Optional<Column> follow(Origin origin, Map<String, Found> inputs) {
-        Function<InputColumn, List<Column>> unsteady = input -> {
+    private static Optional<Column> propagate(Origin origin, Map<String, Parts> inputs) {
+        Function<InputColumn, List<Column>> volatileInputs = input -> {
             SortedMap<String, Column> columns =
-                    inputs.getOrDefault(input.relation(), Found.NONE).columns();
+                    inputs.getOrDefault(input.relation(), Parts.NONE).columns();
             return input.column().equals(InputColumn.ALL)
                     ? List.copyOf(columns.values())
                     : Stream.ofNullable(columns.get(input.column())).toList();
         };
         List<Column> read = origin.inputs().stream()
-                .flatMap(input -> unsteady.apply(input).stream())
+                .flatMap(input -> volatileInputs.apply(input).stream())
                 .toList();
         boolean readsData = read.stream().anyMatch(Column::readsData)
                 || origin.inputs().stream()
                         .anyMatch(input -> input.column().equals(InputColumn.ALL)
-                                || unsteady.apply(input).isEmpty());
+                                || volatileInputs.apply(input).isEmpty());
         return Stream.concat(
                         origin.nondeterminism().stream()
                                 .map(Nondeterminism::cause)
                                 .filter(what -> what != Nondeterminism.Cause.ROW_ORDER),
-                        read.stream().map(Column::follows))
+                        read.stream().map(Column::cause))
                 .findFirst()
                 .map(what -> new Column(what, readsData, read.stream().anyMatch(Column::touched)));
     }
 
-    /** The names of those that follow the clock, chance or the session, sorted. */
-    List<String> constructs(String sql) {
+    /** The sorted names of the SQL's functions and keywords that depend on the clock, random values or the session. */
+    List<String> volatileCalls(String sql) {
         return all(sql).filter(found -> found.cause() != Nondeterminism.Cause.ROW_ORDER)
                 .map(Nondeterminism::name)
                 .sorted()
                 .toList();
     }
 
-    boolean followsRowOrder(Node node) {
-        return followRowOrder.computeIfAbsent(
+    boolean dependsOnRowOrder(Node node) {
+        return orderDependence.computeIfAbsent(
                 node.uniqueId(),
                 id -> Project.isPython(node)
                         || mayHaveTies(facts.sql()
@@ -257,7 +280,7 @@ final class Unsteadiness {
         return node.kind() == Node.Kind.MODEL && Project.materialization(node).equals("view");
     }
 
-    /** In both versions' traces, one relation has one name. */
+    /** Relations are named by their nodes' unique ids, so that the traces of the two sides can be compared. */
     private Trace trace(String sql) {
         if (tracer == null) {
             Map<String, String> ids = new HashMap<>();

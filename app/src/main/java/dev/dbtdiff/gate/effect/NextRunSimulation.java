@@ -7,13 +7,12 @@ import dev.dbtdiff.core.DiffOptions;
 import dev.dbtdiff.core.TableDiff;
 import dev.dbtdiff.dbt.Graph;
 import dev.dbtdiff.dbt.jinja.Template;
-import dev.dbtdiff.dbt.project.ConditionalCode;
 import dev.dbtdiff.dbt.project.Project;
 import dev.dbtdiff.dbt.project.RunContext;
 import dev.dbtdiff.gate.deploy.ColumnPlan;
 import dev.dbtdiff.gate.deploy.MergeSql;
 import dev.dbtdiff.gate.deploy.Strategy;
-import dev.dbtdiff.gate.effect.Inquiry.Unanswered;
+import dev.dbtdiff.gate.effect.NodeQuestions.AnswerPending;
 import dev.dbtdiff.gate.effect.Queries.Side;
 import dev.dbtdiff.gate.effect.Question.Purpose;
 import dev.dbtdiff.gate.effect.Reason.Code;
@@ -29,32 +28,42 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
 
-/** Production's next ordinary run of one incremental model, under the base's code and under the pull request's. */
-final class NextRun {
+/**
+ * Simulates production's next ordinary run of one incremental model with queries, under the base's code and under the
+ * PR's.
+ */
+final class NextRunSimulation {
     /**
+     * The outcome of the two runs.
+     *
      * @param before the table that the base's run would leave
-     * @param after the same for the pull request's; as it is now if that run fails
-     * @param selected the rows that the two would select
-     * @param steady whether two runs of the same SQL on the same inputs select the same
+     * @param after the table that the PR's run would leave; the present table if that run fails
+     * @param selected the diff of the rows that the two runs would select
+     * @param repeatable whether two runs of the same SQL on the same inputs select the same rows
      */
     record Result(
-            Rows before, Rows after, ColumnPlan oldColumns, ColumnPlan columns, TableDiff selected, boolean steady) {}
+            Rows before,
+            Rows after,
+            ColumnPlan oldColumns,
+            ColumnPlan columns,
+            TableDiff selected,
+            boolean repeatable) {}
 
     private final RunFacts facts;
     private final Walk.Context context;
     private final Walk.State state;
-    private final Inquiry inquiry;
+    private final NodeQuestions questions;
     private final Node node;
-    private final Node earlier;
+    private final Node baseNode;
     private final Queries queries;
 
-    NextRun(Walk.Context context, Walk.State state, Inquiry inquiry, Node node, Node earlier) {
+    NextRunSimulation(Walk.Context context, Walk.State state, NodeQuestions questions, Node node, Node baseNode) {
         this.facts = context.facts();
         this.context = context;
         this.state = state;
-        this.inquiry = inquiry;
+        this.questions = questions;
         this.node = node;
-        this.earlier = earlier;
+        this.baseNode = baseNode;
         queries = new Queries(facts, state::evidence);
     }
 
@@ -66,27 +75,31 @@ final class NextRun {
                 .isPresent();
     }
 
-    /** Whether the two use the current time and random values alike, so that today's rows can speak for tomorrow's. */
-    boolean readClockAlike() throws Unprovable {
-        return context.unsteadiness()
-                .constructs(traceable(Side.BEFORE))
-                .equals(context.unsteadiness().constructs(traceable(Side.AFTER)));
+    /**
+     * Whether both versions use the current time and random values alike. If not, equal rows today prove nothing about
+     * other days.
+     */
+    boolean useClockAlike() throws Unprovable {
+        return context.volatility()
+                .volatileCalls(traceable(Side.BEFORE))
+                .equals(context.volatility().volatileCalls(traceable(Side.AFTER)));
     }
 
-    Result measure() throws Unprovable, Unanswered {
-        Rows.Table table = queries.productionTable(earlier);
-        Strategy oldStrategy = strategy(earlier);
+    Result measure() throws Unprovable, AnswerPending {
+        Rows.Table table = queries.productionTable(baseNode);
+        Strategy oldStrategy = strategy(baseNode);
         Strategy strategy = strategy(node);
         Rows.Query was = selection(Side.BEFORE, table);
         Rows.Query now = selection(Side.AFTER, table);
-        inquiry.keep(was, now);
+        questions.keep(was, now);
         if (!state.start(node.uniqueId(), facts.request().evaluation().maxModels())) {
             throw new Unprovable(Code.MAX_EVALUATIONS, node);
         }
-        List<Column> held = inquiry.columns(Purpose.TABLE_COLUMNS, table);
-        TableDiff selected = inquiry.diff(Purpose.NEXT_RUN, was, now, options(key()));
+        List<Column> held = questions.columns(Purpose.TABLE_COLUMNS, table);
+        TableDiff selected = questions.diff(Purpose.NEXT_RUN, was, now, options(key()));
         if (strategy.kind() == Strategy.Kind.MERGE
-                && inquiry.counts(
+                && questions
+                                .counts(
                                         Purpose.REPEATED_KEYS,
                                         queries.derived(
                                                 node, MergeSql.repeatedKeys(strategy, now.name()), List.of(now)))
@@ -94,28 +107,31 @@ final class NextRun {
                         > 0) {
             throw new Unprovable(Code.REPEATED_KEY, node);
         }
-        // A diff lists only the columns that it compares.
+        // The columns are asked for separately, because a diff lists only those that it compares.
         ColumnPlan oldColumns = ColumnPlan.of(
-                earlier, facts.production().adapter(), held, inquiry.columns(Purpose.NEXT_COLUMNS_BEFORE, was));
+                baseNode, facts.production().adapter(), held, questions.columns(Purpose.NEXT_COLUMNS_BEFORE, was));
         ColumnPlan columns = ColumnPlan.of(
-                node, facts.production().adapter(), held, inquiry.columns(Purpose.NEXT_COLUMNS_AFTER, now));
-        boolean steady = !context.unsteadiness().mayHaveTies(sql(Side.BEFORE))
-                && !unsteady().rows()
-                && unsteady().names(true).isEmpty();
+                node, facts.production().adapter(), held, questions.columns(Purpose.NEXT_COLUMNS_AFTER, now));
+        boolean repeatable = !context.volatility().mayHaveTies(sql(Side.BEFORE))
+                && !volatileParts().rows()
+                && volatileParts().touchedColumns().isEmpty();
         return new Result(
                 leftBy(oldStrategy, oldColumns, was, table),
                 leftBy(strategy, columns, now, table),
                 oldColumns,
                 columns,
                 selected,
-                steady);
+                repeatable);
     }
 
-    /** The two tables that the runs would leave. With no key, rows that are equal in every column count as duplicates. */
-    TableDiff compareTables(Result run) throws Unprovable, Unanswered {
+    /**
+     * Diffs the two tables that the runs would leave. With no key, rows that are equal in every column count as
+     * duplicates.
+     */
+    TableDiff compareTables(Result run) throws Unprovable, AnswerPending {
         List<String> compared =
                 run.selected().columns().stream().map(ColumnDiff::name).toList();
-        return inquiry.diff(
+        return questions.diff(
                 Purpose.NEXT_TABLE,
                 run.before(),
                 run.after(),
@@ -125,6 +141,7 @@ final class NextRun {
                                 : run.selected().key()));
     }
 
+    /** The table after a run that writes the selected rows into it. */
     private Rows leftBy(Strategy strategy, ColumnPlan columns, Rows.Query selected, Rows.Table table)
             throws Unprovable {
         queries.requirePlainNames(node, columns.result());
@@ -141,7 +158,7 @@ final class NextRun {
     private Strategy strategy(Node version) throws Unprovable {
         try {
             Strategy strategy = Strategy.of(version, facts.production().adapter());
-            // CI's target gave the name of any relation in them.
+            // A predicate that names a relation was rendered for CI's target, so it is not what production would run.
             if (!facts.isPreview()
                     && strategy.predicates().stream()
                             .anyMatch(predicate ->
@@ -154,16 +171,18 @@ final class NextRun {
         }
     }
 
-    /** A changed {@code unique_key} is judged by the key that the rows had. */
+    /**
+     * The key to pair rows by. If the PR changes {@code unique_key}, it is the old key, which the table's rows have.
+     */
     private List<String> key() {
         Keys.Key now = Keys.of(facts.pr(), node, ModelConfig.of(node));
         List<String> was =
-                Keys.of(facts.production(), earlier, ModelConfig.of(earlier)).columns();
+                Keys.of(facts.production(), baseNode, ModelConfig.of(baseNode)).columns();
         return (now.columns().isEmpty() || now.source().equals("unique_key")) && !was.isEmpty() ? was : now.columns();
     }
 
     private DiffOptions.Builder options(List<String> key) throws Unprovable {
-        List<String> leftOut = unsteady().names(false);
+        List<String> leftOut = volatileParts().untouchedColumns();
         return DiffOptions.builder()
                 .key(
                         key.stream().anyMatch(column -> leftOut.stream().anyMatch(column::equalsIgnoreCase))
@@ -172,8 +191,8 @@ final class NextRun {
                 .excludeColumns(leftOut);
     }
 
-    private Unsteadiness.Found unsteady() throws Unprovable {
-        return context.unsteadiness().between(node, traceable(Side.BEFORE), traceable(Side.AFTER), state::evidence);
+    private Volatility.Parts volatileParts() throws Unprovable {
+        return context.volatility().between(node, traceable(Side.BEFORE), traceable(Side.AFTER), state::evidence);
     }
 
     private String traceable(Side side) throws Unprovable {
@@ -185,22 +204,25 @@ final class NextRun {
             throw new Unprovable(new Reason.OfNames(Code.STRATEGY, node, List.of("incremental_strategy: microbatch")));
         }
         Compiles.NextRun compiled = facts.request().compiles().nextRun();
-        Node version = side == Side.BEFORE ? earlier : node;
+        Node version = side == Side.BEFORE ? baseNode : node;
         Project project = side == Side.BEFORE ? facts.production() : facts.pr();
         String sql = Optional.ofNullable(compiled)
                 .filter(any -> facts.request().evaluation().scope() == Evaluation.Scope.ANY_SQL)
                 .map(both -> (side == Side.BEFORE ? both.base() : both.pr()).get(version.uniqueId()))
                 .orElseThrow(() -> new Unprovable(Code.NEXT_RUN_NOT_COMPILED, node));
-        // dbt takes the branch only if it finds the table.
-        boolean missedBranch =
-                Project.keepsRows(version) && new ConditionalCode(project).provesFullBuild(version, sql, true);
+        // dbt takes the `is_incremental()` branch only if it finds the table, so the compile may have missed it.
+        boolean missedBranch = Project.keepsRows(version)
+                && facts.sql().conditionalCode(project).provesFullBuild(version, sql, true);
         if (missedBranch || (!facts.isPreview() && asksAboutItsTable(project, version))) {
             throw new Unprovable(Code.NEXT_RUN_ON_OTHER_TABLE, node);
         }
         return side == Side.BEFORE ? facts.sql().withProductionNames(sql) : sql;
     }
 
-    /** Under CI's target the answer would be about CI's table. */
+    /**
+     * Whether the model's Jinja may query its own table. Compiled for CI's target, it would have seen CI's table and
+     * not production's.
+     */
     private static boolean asksAboutItsTable(Project project, Node version) {
         Set<RunContext> read = RunContext.readBy(project, version);
         return read.contains(RunContext.QUERY)
@@ -226,8 +248,9 @@ final class NextRun {
                 .map(Node::uniqueId)
                 .toList();
         for (Node above : facts.pr().nodes(Graph.ancestorsFirst(byId.apply(node.uniqueId()), byId))) {
-            Deployment.Result deployed =
-                    state.visit(above.uniqueId()).map(Visit::deployment).orElse(null);
+            DeployPredictor.Result deployed = state.assessment(above.uniqueId())
+                    .map(Assessment::deployment)
+                    .orElse(null);
             if (deployed != null) {
                 Result run = deployed.requireNextRun();
                 inRun.put(above.uniqueId(), new Evidence.Same(side == Side.BEFORE ? run.before() : run.after()));

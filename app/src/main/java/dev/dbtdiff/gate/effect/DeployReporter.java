@@ -4,6 +4,7 @@ import dev.dbtdiff.dbt.Graph;
 import dev.dbtdiff.dbt.project.Project;
 import dev.dbtdiff.gate.deploy.NextRunWording;
 import dev.dbtdiff.gate.deploy.RefreshCommand;
+import dev.dbtdiff.gate.plan.DiffedDag;
 import dev.dbtdiff.gate.plan.RunFacts;
 import dev.dbtdiff.gate.verdict.Blame;
 import dev.dbtdiff.gate.verdict.Deploy;
@@ -23,18 +24,21 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Adds to the report what the merge does to the tables that keep their rows. */
-public final class Deploys {
+public final class DeployReporter {
     private final RunFacts facts;
     private final DiffedDag dag;
     private final Walk.State state;
 
-    public Deploys(Walk walk, Walk.State state) {
+    public DeployReporter(Walk walk, Walk.State state) {
         this.facts = walk.context().facts();
         this.dag = walk.context().dag();
         this.state = state;
     }
 
-    /** The failure of a model that is not diffed is told of each diffed one below it. */
+    /**
+     * Adds the model's prediction. If the next run of an undiffed model fails, each nearest diffed model downstream
+     * gets the notice.
+     */
     public ModelReport addTo(ModelReport model) {
         String id = model.subject().uniqueId();
         if (model.status() == Status.ERROR || dag.comparison(id).isEmpty()) {
@@ -52,7 +56,10 @@ public final class Deploys {
                 .plus(failures);
     }
 
-    /** That note excuses the diff against production, and would only blur what is now known of the effect. */
+    /**
+     * Drops the notice that CI's table lacks production's history. It explains the plain diff, and would only confuse
+     * once the effect is measured.
+     */
     private static ModelReport withoutHistoryNote(ModelReport model) {
         Blame blame = model.blame();
         return blame == null || model.effectDiff().isEmpty()
@@ -79,9 +86,12 @@ public final class Deploys {
                                         .toList()));
     }
 
-    /** Null if no table needs one. It takes in the incremental models that are not diffed, wherever changed rows reach them. */
+    /**
+     * The full-refresh command to deploy with, or null if no table needs one. It includes the incremental models that
+     * are not diffed, wherever changed rows reach them.
+     */
     public @Nullable Refresh refresh() {
-        Predicate<String> outsideWalk = id -> state.visit(id).isEmpty();
+        Predicate<String> outsideWalk = id -> state.assessment(id).isEmpty();
         Stream<String> measured = dag.nodes().stream()
                 .map(Node::uniqueId)
                 .filter(id -> of(id).filter(Deploy::needsFullRefresh).isPresent());
@@ -100,7 +110,7 @@ public final class Deploys {
                 .stream()
                 .filter(node -> outsideWalk.test(node.uniqueId()) && node.kind() == Node.Kind.MODEL)
                 .filter(node -> Optional.ofNullable(facts.changes().pairing().predecessor(node))
-                        .filter(earlier -> Deployment.applies(node, earlier))
+                        .filter(baseNode -> DeployPredictor.applies(node, baseNode))
                         .isPresent())
                 .map(Node::uniqueId);
         return new RefreshCommand(facts.pr())
@@ -124,7 +134,10 @@ public final class Deploys {
         return ignored;
     }
 
-    /** A table that keeps its rows is refreshed only where it needs that itself. */
+    /**
+     * Whether the command should rebuild this node too. A table that keeps its rows is left out, since it is refreshed
+     * only if it needs that itself.
+     */
     private boolean isChanged(Node node) {
         return !Project.keepsRows(node)
                 && facts.changes().affects(node.uniqueId())
@@ -134,6 +147,6 @@ public final class Deploys {
     }
 
     private Optional<Deploy> of(String uniqueId) {
-        return state.visit(uniqueId).map(Visit::deployment).map(Deployment.Result::deploy);
+        return state.assessment(uniqueId).map(Assessment::deployment).map(DeployPredictor.Result::deploy);
     }
 }

@@ -8,7 +8,7 @@ import dev.dbtdiff.core.TableDiff;
 import dev.dbtdiff.dbt.Graph;
 import dev.dbtdiff.gate.deploy.ColumnPlan;
 import dev.dbtdiff.gate.deploy.StaleRowsSql;
-import dev.dbtdiff.gate.effect.Inquiry.Unanswered;
+import dev.dbtdiff.gate.effect.NodeQuestions.AnswerPending;
 import dev.dbtdiff.gate.effect.Question.Purpose;
 import dev.dbtdiff.gate.plan.RunFacts;
 import dev.dbtdiff.gate.totals.TotalsPlan;
@@ -23,15 +23,15 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Counts the rows of an effect that a table still gets wrong after production's next run, and those that a full refresh would lose. */
-final class StaleRows {
+final class StaleRowCounter {
     /** @param lost absent where it was not counted */
-    record Found(Deploy.StaleRows stale, @Nullable Long lost) {}
+    record Counts(Deploy.StaleRows stale, @Nullable Long lost) {}
 
     private static final Pattern DAY = Pattern.compile("\\d{4}-\\d\\d-\\d\\d");
 
     private final RunFacts facts;
     private final Queries queries;
-    private final Inquiry inquiry;
+    private final NodeQuestions questions;
     private final Node node;
     private final DiffOptions settings;
     private final List<Column> columns;
@@ -40,18 +40,24 @@ final class StaleRows {
      * @param settings the model's own, under which its effect was counted
      * @param columns those of production's table
      */
-    StaleRows(RunFacts facts, Queries queries, Inquiry inquiry, Node node, DiffOptions settings, List<Column> columns) {
+    StaleRowCounter(
+            RunFacts facts,
+            Queries queries,
+            NodeQuestions questions,
+            Node node,
+            DiffOptions settings,
+            List<Column> columns) {
         this.columns = columns;
         this.facts = facts;
         this.queries = queries;
-        this.inquiry = inquiry;
+        this.questions = questions;
         this.node = node;
         this.settings = settings;
     }
 
-    /** All of a diff's differing rows, where they cannot be held against the table one by one. */
-    static Found atMost(RowCounts rows) {
-        return new Found(
+    /** An upper bound for when the rows cannot be looked up in the table by key: every row that differs. */
+    static Counts atMost(RowCounts rows) {
+        return new Counts(
                 new Deploy.StaleRows(rows.differing(), rows.modified(), rows.differing() == 0, null, null), null);
     }
 
@@ -59,8 +65,8 @@ final class StaleRows {
      * @param table as the next run leaves it, or as it is now if that is not known
      * @param added the new columns that the table gets
      */
-    Found count(Evidence.Different versions, TableDiff effect, Rows table, List<String> added, boolean afterRun)
-            throws Unanswered {
+    Counts count(Evidence.Different versions, TableDiff effect, Rows table, List<String> added, boolean afterRun)
+            throws AnswerPending {
         RowCounts rows = effect.rows();
         try {
             if (!effect.key().isEmpty()
@@ -72,7 +78,7 @@ final class StaleRows {
         }
         return added.isEmpty()
                 ? atMost(rows)
-                : new Found(
+                : new Counts(
                         new Deploy.StaleRows(
                                 rows.differing() + rows.unchanged(),
                                 rows.modified() + rows.unchanged(),
@@ -82,8 +88,9 @@ final class StaleRows {
                         null);
     }
 
-    private Found byKey(Evidence.Different versions, TableDiff effect, Rows table, List<String> added, boolean afterRun)
-            throws Unprovable, Unanswered {
+    private Counts byKey(
+            Evidence.Different versions, TableDiff effect, Rows table, List<String> added, boolean afterRun)
+            throws Unprovable, AnswerPending {
         queries.requirePlainNames(node, effect.schema().pr());
         queries.requirePlainNames(node, columns);
         StaleRowsSql sql = new StaleRowsSql(facts.production().syntax(), effect.key());
@@ -101,13 +108,13 @@ final class StaleRows {
         Rows.Query held = queries.derived(node, sql.inEffect(queries.text(table), keys.name()), List.of(table, keys));
         Rows.Query wanted = queries.derived(
                 node, sql.inEffect(queries.text(versions.after()), keys.name()), List.of(versions.after(), keys));
-        inquiry.keep(keys, held, wanted);
+        questions.keep(keys, held, wanted);
 
         List<String> compared = Stream.of(effect.key(), changed, added)
                 .flatMap(List::stream)
                 .distinct()
                 .toList();
-        TableDiff stale = inquiry.diff(
+        TableDiff stale = questions.diff(
                 Purpose.STALE_ROWS,
                 held,
                 wanted,
@@ -124,7 +131,7 @@ final class StaleRows {
                         && ColumnPlan.find(effect.schema().removed(), name).isEmpty());
         List<String> days = time.isEmpty()
                 ? List.of()
-                : inquiry
+                : questions
                         .read(
                                 Purpose.STALE_PERIOD,
                                 queries.derived(
@@ -138,12 +145,13 @@ final class StaleRows {
                         .map(Matcher::group)
                         .toList();
         Long lost = readsAllOfItsSources()
-                ? inquiry.counts(
+                ? questions
+                        .counts(
                                 Purpose.LOST_ROWS,
                                 queries.derived(node, StaleRowsSql.lostRows(keys.name()), List.of(keys)))
                         .get(0)
                 : null;
-        return new Found(
+        return new Counts(
                 new Deploy.StaleRows(
                         count,
                         stale.rows().modified(),
@@ -153,7 +161,10 @@ final class StaleRows {
                 lost);
     }
 
-    /** A CI that builds on recent rows alone would seem to have lost all the others. */
+    /**
+     * Whether CI certainly built on all the source data. If it built on recent rows alone, the older ones would look
+     * lost.
+     */
     private boolean readsAllOfItsSources() {
         return facts.isPreview()
                 || facts.pr().nodes(Graph.reach(List.of(node.uniqueId()), facts.pr()::parents)).stream()
@@ -163,7 +174,10 @@ final class StaleRows {
                                 : facts.isBuilt(above) && facts.sql().branchesOnTarget(above));
     }
 
-    /** The one that splits its totals. */
+    /**
+     * The column that dates the stale rows: the one that splits the model's totals by period, or else its only date
+     * column.
+     */
     private Optional<String> timeColumn(TableDiff effect) {
         List<Column> dates = columns.stream()
                 .filter(column -> column.type().matches("(?i)(date|timestamp).*"))
