@@ -29,6 +29,7 @@
     <module>manifest-parser</module>
     <module>diff-core</module>
     <module>sql-lineage</module>
+    <module>app-libraries</module>
     <module>app</module>
   </modules>
 
@@ -39,6 +40,8 @@
     <junit-jupiter.version>5.14.5</junit-jupiter.version>
     <error-prone.version>2.42.0</error-prone.version>
     <nullaway.version>0.14.4</nullaway.version>
+    <jsqlparser.version>5.4</jsqlparser.version>
+    <zetasql.version>2025.09.1</zetasql.version>
 
     <!-- Third-party artifacts and payloads. The tests that read them skip where the folder is absent. -->
     <corpus.dir>${maven.multiModuleProjectDirectory}/../shared/corpus</corpus.dir>
@@ -130,7 +133,6 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
           <skipTests>${skipOwnTests}</skipTests>
-          <forkCount>2</forkCount>
           <argLine>${test.jvm}</argLine>
           <systemPropertyVariables>
             <project.root>${maven.multiModuleProjectDirectory}</project.root>
@@ -194,50 +196,17 @@
           <name>!quick</name>
         </property>
       </activation>
-      <properties>
-        <maven.compiler.failOnWarning>true</maven.compiler.failOnWarning>
-      </properties>
+      <modules>
+        <module>lint</module>
+      </modules>
       <build>
         <plugins>
-          <plugin>
-            <artifactId>maven-compiler-plugin</artifactId>
-            <configuration>
-              <compilerArgs>
-                <arg>-XDcompilePolicy=simple</arg>
-                <arg>--should-stop=ifError=FLOW</arg>
-                <arg>-Xplugin:ErrorProne -XepExcludedPaths:.*/generated-sources/.* -Xep:MissingSummary:OFF -XepOpt:NullAway:AnnotatedPackages=dev.dbtdiff -Xep:NullAway:ERROR</arg>
-              </compilerArgs>
-              <annotationProcessorPaths>
-                <path>
-                  <groupId>com.google.errorprone</groupId>
-                  <artifactId>error_prone_core</artifactId>
-                  <version>${error-prone.version}</version>
-                </path>
-                <path>
-                  <groupId>com.uber.nullaway</groupId>
-                  <artifactId>nullaway</artifactId>
-                  <version>${nullaway.version}</version>
-                </path>
-              </annotationProcessorPaths>
-            </configuration>
-            <executions>
-              <execution>
-                <id>default-testCompile</id>
-                <configuration>
-                  <compilerArgs>
-                    <arg>-XDcompilePolicy=simple</arg>
-                    <arg>--should-stop=ifError=FLOW</arg>
-                    <arg>-Xplugin:ErrorProne -Xep:MissingSummary:OFF -XepOpt:NullAway:AnnotatedPackages=dev.dbtdiff -Xep:NullAway:OFF</arg>
-                  </compilerArgs>
-                </configuration>
-              </execution>
-            </executions>
-          </plugin>
           <plugin>
             <groupId>com.diffplug.spotless</groupId>
             <artifactId>spotless-maven-plugin</artifactId>
             <executions>
               <execution>
+                <phase>process-test-classes</phase>
                 <goals>
                   <goal>check</goal>
                 </goals>

@@ -12,10 +12,6 @@
   <artifactId>diff-core</artifactId>
   <description>Compares two relations inside a warehouse.</description>
 
-  <properties>
-    <zetasql.version>2025.09.1</zetasql.version>
-  </properties>
-
   <dependencies>
     <dependency>
       <groupId>com.google.cloud</groupId>

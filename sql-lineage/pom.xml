@@ -16,7 +16,7 @@
     <dependency>
       <groupId>com.github.jsqlparser</groupId>
       <artifactId>jsqlparser</artifactId>
-      <version>5.4</version>
+      <version>${jsqlparser.version}</version>
     </dependency>
 
     <dependency>

@@ -14,7 +14,7 @@ from typing import Any
 
 from wheel_file import ROOT
 
-# Each extra is named as dbt names the adapter, and takes the dependencies in app/pom.xml whose group starts so.
+# Each extra is named as dbt names the adapter, and takes the dependencies of app whose group starts so.
 EXTRAS = {
     "snowflake": ("net.snowflake",),
     "redshift": ("com.amazon.redshift", "software.amazon.awssdk"),

@@ -66,7 +66,7 @@ def _wheel_set(program: Program, version: str, extra_of: Mapping[str, str], pip:
     for extra in EXTRAS:
         own = [library for library in program.libraries if extra_of.get(library.name) == extra]
         if not own:
-            sys.exit(f"error: app/pom.xml has no dependency for the extra {extra}. See EXTRAS in java_build.py.")
+            sys.exit(f"error: app has no dependency for the extra {extra}. See EXTRAS in java_build.py.")
         files = {**_in_lib(own), f"dbt_diff/lib/{extra}.extra": b""}
         yield Wheel(f"dbt-diff-{extra}", version, "any", f"The {extra} driver for dbt-diff.", files)
 
