@@ -3,8 +3,8 @@ package dev.dbtdiff;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.dbtdiff.cli.Cli;
-import dev.dbtdiff.deploy.Shell;
 import dev.dbtdiff.testing.DbtProject;
+import dev.dbtdiff.testing.WarmDbt;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -40,7 +40,7 @@ class MasksInterop {
                 "--format=json",
                 "--show-values",
                 "--no-cache",
-                "--dbt=" + Shell.ROOT.resolve(".tools/dbt/bin/dbt"));
+                "--dbt=" + WarmDbt.program());
 
         assertThat(preview.out() + preview.err()).doesNotContainIgnoringCase("zq7");
         assertThat(preview.model("letters").toString()).contains("NORTH");

@@ -3,8 +3,8 @@ package dev.dbtdiff;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.dbtdiff.cli.Cli;
-import dev.dbtdiff.deploy.Shell;
 import dev.dbtdiff.testing.DbtProject;
+import dev.dbtdiff.testing.WarmDbt;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -61,8 +61,7 @@ class PreviewInterop {
                 .model("fees", "select * from (" + sql + ") as tidied")
                 .dbt(DbtProject.FULL + " --vars '{fee: 3}'");
 
-        Cli run = project.diff(
-                "--compile-base", "--no-cache", "--target=prod", "--dbt=" + Shell.ROOT.resolve(".tools/dbt/bin/dbt"));
+        Cli run = project.diff("--compile-base", "--no-cache", "--target=prod", "--dbt=" + WarmDbt.program());
 
         assertThat(run.model("fees").at("/effect/state").asString())
                 .as(run.out())
@@ -96,6 +95,6 @@ class PreviewInterop {
                 "--format=json",
                 "--no-cache",
                 "--dbt",
-                Shell.ROOT.resolve(".tools/dbt/bin/dbt"));
+                WarmDbt.program());
     }
 }

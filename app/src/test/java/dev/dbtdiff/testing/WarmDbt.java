@@ -17,7 +17,16 @@ public final class WarmDbt {
     private WarmDbt() {}
 
     /** A PATH on which {@code dbt} is that one. */
-    public static synchronized String path() {
+    public static String path() {
+        return folder() + ":" + Shell.pathWith("dbt");
+    }
+
+    /** The program to give to {@code --dbt}. */
+    public static String program() {
+        return folder() + "/dbt";
+    }
+
+    private static synchronized String folder() {
         if (server == null) {
             try {
                 server = new ProcessBuilder(
@@ -32,6 +41,6 @@ public final class WarmDbt {
         assertThat(folder)
                 .as("the folder that interop/oracle/dbt_server.py prints")
                 .isNotNull();
-        return folder + ":" + Shell.pathWith("dbt");
+        return folder;
     }
 }

@@ -15,7 +15,7 @@ class SqlfluffInterop {
     @Test
     void parsesAllButAStatementKnownToBeWrong(@TempDir Path snowflake, @TempDir Path redshift)
             throws IOException, InterruptedException {
-        // Each takes half a minute, so they run side by side.
+        // They run side by side.
         for (Process sqlfluff : List.of(start("snowflake", snowflake), start("redshift", redshift))) {
             String output = new String(sqlfluff.getInputStream().readAllBytes(), UTF_8);
 
@@ -36,7 +36,7 @@ class SqlfluffInterop {
                 Files.readString(root.resolve("deploy/grants/" + dialect + ".sql"))
                         .replace(" INTERACTIVE ", " DYNAMIC "));
         Files.writeString(folder.resolve("wrong.sql"), "SELECT CASE WHEN a THEN 1 FROM t;\n");
-        // With no rule that can fire, only errors of parsing are left.
+        // With no rule that can fire, only errors of parsing are left. The default limits suit smaller files.
         Files.writeString(folder.resolve(".sqlfluff"), """
                 [sqlfluff]
                 templater = raw
@@ -44,6 +44,8 @@ class SqlfluffInterop {
                 large_file_skip_byte_limit = 0
                 max_parse_depth = 0
                 max_parse_nodes = 0
+                rust_parser_max_iterations = 100000000
+                rust_parser_warn_threshold = 100000000
                 """);
 
         return new ProcessBuilder(SnowflakeStandIn.tool("sqlfluff"), "lint", "--dialect", dialect, "--nocolor", ".")
