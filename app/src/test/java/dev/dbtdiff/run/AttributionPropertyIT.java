@@ -14,6 +14,7 @@ import java.sql.Statement;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
+import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.io.TempDir;
@@ -82,14 +83,17 @@ class AttributionPropertyIT {
         Report report = shop.build().run();
         List<String> disagree = new ArrayList<>();
         boolean empty = false;
-        for (String name : shop.buildOracle()) {
-            String both =
-                    "(from oracle.%1$s except all from pr_1.%1$s) union all (from pr_1.%1$s except all from oracle.%1$s)"
-                            .formatted(name);
-            if (shop.base.get(name).settings() != null && hasRows(url, both)) {
-                disagree.add(name);
+        Set<String> built = shop.buildOracle();
+        try (Connection connection = DriverManager.getConnection(url)) {
+            for (String name : built) {
+                String both =
+                        "(from oracle.%1$s except all from pr_1.%1$s) union all (from pr_1.%1$s except all from oracle.%1$s)"
+                                .formatted(name);
+                if (shop.base.get(name).settings() != null && hasRows(connection, both)) {
+                    disagree.add(name);
+                }
+                empty |= !hasRows(connection, "from pr_1." + name);
             }
-            empty |= !hasRows(url, "from pr_1." + name);
         }
         String story = shop.base + "\n" + shop.edits + "\n" + Workshop.outcomes(report);
         assertThat(report.verdict()).as(story).isNotEqualTo(Verdict.ERROR);
@@ -121,9 +125,8 @@ class AttributionPropertyIT {
         return choices.get(random.nextInt(choices.size()));
     }
 
-    private static boolean hasRows(String url, String query) throws SQLException {
-        try (Connection connection = DriverManager.getConnection(url);
-                Statement statement = connection.createStatement();
+    private static boolean hasRows(Connection connection, String query) throws SQLException {
+        try (Statement statement = connection.createStatement();
                 ResultSet rows = statement.executeQuery(query)) {
             return rows.next();
         }

@@ -65,7 +65,7 @@ final class Workshop {
     Workshop(String url, Consumer<String> database) {
         this.url = url;
         this.database = database;
-        sql(
+        pending.add(
                 "drop schema if exists raw cascade; drop schema if exists prod cascade; drop schema if exists pr_1 cascade;"
                         + " create schema raw; create schema prod; create schema pr_1; create table raw.items as"
                         + " select cast(i as integer) as id, cast(i * 10 as integer) as amount from generate_series(1, 20) as t(i)");
@@ -84,19 +84,22 @@ final class Workshop {
     }
 
     Workshop sql(String statements) {
-        database.accept(statements);
-        return this;
+        pending.add(statements);
+        return sendPending();
     }
 
-    /** Opening a database takes longer than building a small model, so a whole build is sent at once. */
+    /** Opening a database takes longer than building a small model, so production is sent with the next build. */
     private Workshop sendPending() {
-        sql(String.join(";\n", pending));
-        pending.clear();
+        if (!pending.isEmpty()) {
+            database.accept(String.join(";\n", pending));
+            pending.clear();
+        }
         return this;
     }
 
     Workshop drift() {
-        return sql("insert into raw.items select max(id) + 1, 999 from raw.items");
+        pending.add("insert into raw.items select max(id) + 1, 999 from raw.items");
+        return this;
     }
 
     Workshop view(String name, String sql) {
@@ -118,7 +121,7 @@ final class Workshop {
 
     Workshop deploy() {
         base.forEach((name, model) -> describe(production, name, model, create("prod", name, model, parent -> "prod")));
-        return sendPending();
+        return this;
     }
 
     /** Builds the edited models and all downstream of them. */
@@ -181,6 +184,7 @@ final class Workshop {
     }
 
     Report run() {
+        sendPending();
         evaluated.clear();
         Build build = new Build(
                 pr.manifest(),
@@ -198,6 +202,7 @@ final class Workshop {
 
     /** Builds nothing: both sides are compiled for production's schema. */
     Report preview(SketchProject head) {
+        sendPending();
         proposed().forEach((name, model) -> describe(head, name, model, create("prod", name, model, parent -> "prod")));
         pending.clear();
         RunRequest request = new RunRequest(

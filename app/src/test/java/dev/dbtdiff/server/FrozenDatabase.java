@@ -20,7 +20,7 @@ import java.util.zip.GZIPOutputStream;
 
 /**
  * A database that an earlier build wrote. None is ever written again. A change to what is stored adds its own: {@code
- * mvn test -Dtest='Stored*IT' -Dfreeze=NAME -Dsurefire.failIfNoSpecifiedTests=false}.
+ * mvn test -Dtest='Stored*Test' -Dfreeze=NAME -Dsurefire.failIfNoSpecifiedTests=false}.
  */
 record FrozenDatabase(Path file) {
     static final Path FOLDER = Path.of(System.getProperty("project.root"), "app/src/test/resources/stored");

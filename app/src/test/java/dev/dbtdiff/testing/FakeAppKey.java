@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.security.GeneralSecurityException;
 import java.security.KeyPair;
-import java.security.KeyPairGenerator;
 import java.security.Signature;
 import java.time.Instant;
 import java.util.Arrays;
@@ -12,12 +11,12 @@ import java.util.Base64;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
 
-/** A key made for this test run, and GitHub's side of the App's sign-in. */
+/** The App's key, and GitHub's side of the App's sign-in. */
 public final class FakeAppKey {
     /** What PKCS#8 puts before the PKCS#1 bytes of a 2048-bit key. */
     private static final int PKCS8_HEADER = 26;
 
-    private static final KeyPair KEY = generate();
+    private static final KeyPair KEY = RsaKeys.FIRST;
 
     private FakeAppKey() {}
 
@@ -56,15 +55,5 @@ public final class FakeAppKey {
     private static String pem(String label, byte[] der) {
         String lines = Base64.getMimeEncoder(64, new byte[] {'\n'}).encodeToString(der);
         return "-----BEGIN " + label + "-----\n" + lines + "\n-----END " + label + "-----\n";
-    }
-
-    private static KeyPair generate() {
-        try {
-            KeyPairGenerator generator = KeyPairGenerator.getInstance("RSA");
-            generator.initialize(2048);
-            return generator.generateKeyPair();
-        } catch (GeneralSecurityException e) {
-            throw new IllegalStateException(e);
-        }
     }
 }

@@ -11,6 +11,7 @@ import dev.dbtdiff.core.ScriptedSnowflake;
 import dev.dbtdiff.core.Source;
 import dev.dbtdiff.core.TestPostgres;
 import dev.dbtdiff.core.Warehouse;
+import dev.dbtdiff.testing.RsaKeys;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
@@ -18,7 +19,6 @@ import java.nio.file.Path;
 import java.security.AlgorithmParameters;
 import java.security.GeneralSecurityException;
 import java.security.KeyPair;
-import java.security.KeyPairGenerator;
 import java.security.Signature;
 import java.time.Duration;
 import java.util.Base64;
@@ -106,7 +106,7 @@ class ConnectionsTest {
 
     @Test
     void anEncryptedKeyInAProfileSignsTheSnowflakeLogin() throws IOException, GeneralSecurityException {
-        KeyPair keys = KeyPairGenerator.getInstance("RSA").generateKeyPair();
+        KeyPair keys = RsaKeys.FIRST;
         try (ScriptedSnowflake snowflake = new ScriptedSnowflake()) {
             String signIn = "private_key: " + encrypted(keys, "hunter2") + ", private_key_passphrase: ";
 

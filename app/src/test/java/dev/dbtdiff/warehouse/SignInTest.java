@@ -10,13 +10,13 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.github.tomakehurst.wiremock.WireMockServer;
 import dev.dbtdiff.config.UserFiles;
+import dev.dbtdiff.testing.RsaKeys;
 import java.io.IOException;
 import java.io.StringReader;
 import java.io.StringWriter;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.security.KeyPairGenerator;
 import java.security.PrivateKey;
 import java.util.Base64;
 import java.util.Map;
@@ -106,9 +106,7 @@ class SignInTest {
     @ParameterizedTest
     @CsvSource({"AES-256-CBC, true", "DES-EDE3-CBC, false"})
     void anEncryptedKeyInTheTraditionalFormIsDecrypted(String cipher, boolean keepsLineBreaks) throws Exception {
-        KeyPairGenerator generator = KeyPairGenerator.getInstance("RSA");
-        generator.initialize(1024);
-        PrivateKey key = generator.generateKeyPair().getPrivate();
+        PrivateKey key = RsaKeys.FIRST.getPrivate();
         StringWriter pem = new StringWriter();
         try (JcaPEMWriter writer = new JcaPEMWriter(pem)) {
             writer.writeObject(

@@ -55,11 +55,11 @@ public abstract class ContractSuite {
         try (WarehouseSession session = opened.get()) {
             for (ContractCase each : ContractCase.forDialect(dialect())) {
                 List<TempTable> tables = Stream.of(DiffSide.PRODUCTION, DiffSide.PR)
-                        .map(side -> TempTablesIT.tempTable(
+                        .map(side -> TempTablesTest.tempTable(
                                 session, each.query(side, dialect()).sql()))
                         .toList();
-                Source production = TempTablesIT.source(tables.get(0));
-                assertThat(each.check(session, production, TempTablesIT.source(tables.get(1)), control))
+                Source production = TempTablesTest.source(tables.get(0));
+                assertThat(each.check(session, production, TempTablesTest.source(tables.get(1)), control))
                         .as("%s", each)
                         .isEmpty();
                 tables.forEach(session::drop);

@@ -1,10 +1,10 @@
 package dev.dbtdiff.core;
 
-import static dev.dbtdiff.core.TempTablesIT.PLAIN;
-import static dev.dbtdiff.core.TempTablesIT.assertHolds;
-import static dev.dbtdiff.core.TempTablesIT.failure;
-import static dev.dbtdiff.core.TempTablesIT.open;
-import static dev.dbtdiff.core.TempTablesIT.tempTable;
+import static dev.dbtdiff.core.TempTablesTest.PLAIN;
+import static dev.dbtdiff.core.TempTablesTest.assertHolds;
+import static dev.dbtdiff.core.TempTablesTest.failure;
+import static dev.dbtdiff.core.TempTablesTest.open;
+import static dev.dbtdiff.core.TempTablesTest.tempTable;
 import static dev.dbtdiff.core.TestDatabase.CONTROL;
 import static org.assertj.core.api.Assertions.assertThat;
 

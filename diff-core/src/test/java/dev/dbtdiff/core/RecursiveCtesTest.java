@@ -61,7 +61,7 @@ class RecursiveCtesTest {
     void redshiftKeepsARecursiveModelInATemporaryTable() {
         try (Warehouse warehouse = Warehouses.connect(RedshiftStandIn.url(), Map.of());
                 WarehouseSession session = warehouse.openSession(CONTROL).orElseThrow()) {
-            Source kept = TempTablesIT.source(TempTablesIT.tempTable(session, UP + " SELECT * FROM up"));
+            Source kept = TempTablesTest.source(TempTablesTest.tempTable(session, UP + " SELECT * FROM up"));
             Source longer = new Source.Query(UP.replace("< 3", "< 5") + " SELECT * FROM up");
 
             assertThat(session.diff(kept, longer, key("n").build(), CONTROL)

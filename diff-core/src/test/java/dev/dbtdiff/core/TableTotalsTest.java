@@ -59,7 +59,7 @@ class TableTotalsTest {
 
         try (WarehouseSession session =
                 database.warehouse().openSession(TestDatabase.CONTROL).orElseThrow()) {
-            Source kept = TempTablesIT.source(TempTablesIT.tempTable(session, ((Source.Query) rows).sql()));
+            Source kept = TempTablesTest.source(TempTablesTest.tempTable(session, ((Source.Query) rows).sql()));
             TableTotals found = new TotalsContract(session, database.dialect)
                     .totals(
                             kept,

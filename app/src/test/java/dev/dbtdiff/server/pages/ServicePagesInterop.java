@@ -28,11 +28,11 @@ class ServicePagesInterop {
                     .set("/github/client-secret", FakeSignIn.CLIENT_SECRET)
                     .startJar();
             int pull = scenario.withProduction().open();
-            String approved = ReportPagesIT.diff(scenario, pull, Builds.THREE_ORDERS, "action_required");
+            String approved = ReportPagesTest.diff(scenario, pull, Builds.THREE_ORDERS, "action_required");
             scenario.say(pull, FakeGitHub.MAINTAINER, "/dbt-diff approve");
             scenario.awaitCheck(pull, "success");
             scenario.push(pull);
-            String failed = ReportPagesIT.diff(scenario, pull, Builds.MISSING, "failure");
+            String failed = ReportPagesTest.diff(scenario, pull, Builds.MISSING, "failure");
 
             signIn.asksFirst = true;
             Page page = chromium.newPage(900, ColorScheme.LIGHT);

@@ -11,19 +11,21 @@ import com.nimbusds.jose.crypto.MACSigner;
 import com.nimbusds.jose.crypto.RSASSASigner;
 import com.nimbusds.jose.jwk.JWKSet;
 import com.nimbusds.jose.jwk.RSAKey;
-import com.nimbusds.jose.jwk.gen.RSAKeyGenerator;
 import com.nimbusds.jose.util.Base64URL;
 import dev.dbtdiff.github.action.ActionsJob;
 import dev.dbtdiff.github.action.Uploader;
 import dev.dbtdiff.testing.Builds;
 import dev.dbtdiff.testing.FakeGitHub;
 import dev.dbtdiff.testing.FakeHttp;
+import dev.dbtdiff.testing.RsaKeys;
 import dev.dbtdiff.testing.Scenario;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.net.http.HttpResponse;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.security.KeyPair;
+import java.security.interfaces.RSAPublicKey;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
@@ -38,7 +40,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
-class ActionsIdentityIT {
+class ActionsIdentityTest {
     private static Scenario scenario;
     private static FakeGitHub github;
     private static RSAKey key;
@@ -47,7 +49,7 @@ class ActionsIdentityIT {
     static void start(@TempDir Path folder) throws JOSEException {
         scenario = new Scenario(folder);
         github = scenario.github;
-        key = new RSAKeyGenerator(2048).keyID("one").generate();
+        key = named(RsaKeys.FIRST);
         github.route(
                 "GET /_services/token/.well-known/openid-configuration",
                 call -> FakeHttp.json(200, Map.of("jwks_uri", github.url() + "/keys")));
@@ -128,7 +130,7 @@ class ActionsIdentityIT {
         long now = Instant.now().getEpochSecond();
 
         assertThat(List.of(
-                        sign(claims, new RSAKeyGenerator(2048).keyID("one").generate()),
+                        sign(claims, named(RsaKeys.SECOND)),
                         byPublicKey.serialize(),
                         Base64URL.encode("{\"alg\":\"none\"}") + "." + Base64URL.encode(claims.toString()) + ".",
                         sign(claims.deepCopy().put("exp", now - 300), key),
@@ -168,6 +170,14 @@ class ActionsIdentityIT {
                 event,
                 "ref",
                 event.equals("pull_request") ? "refs/pull/1/merge" : "refs/heads/main");
+    }
+
+    /** Every key gets the same id, so that only the signature tells them apart. */
+    private static RSAKey named(KeyPair pair) {
+        return new RSAKey.Builder((RSAPublicKey) pair.getPublic())
+                .privateKey(pair.getPrivate())
+                .keyID("one")
+                .build();
     }
 
     private static String sign(JsonNode claims, RSAKey with) {

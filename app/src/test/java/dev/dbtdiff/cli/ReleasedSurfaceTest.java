@@ -25,7 +25,7 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -40,13 +40,13 @@ import tools.jackson.dataformat.yaml.YAMLMapper;
 
 /**
  * What programs were written against may grow, but never shrink. Each file in {@code released/} lists what one release
- * offered, and is never edited. A release adds its own with {@code -Dtest=ReleasedSurfaceIT -Dfreeze=VERSION}.
+ * offered, and is never edited. A release adds its own with {@code -Dtest=ReleasedSurfaceTest -Dfreeze=VERSION}.
  */
-class ReleasedSurfaceIT {
+class ReleasedSurfaceTest {
     private static final Path ROOT = Path.of(System.getProperty("project.root"));
     private static final Path RELEASED = ROOT.resolve("app/src/test/resources/released");
 
-    private final Set<String> offered = new TreeSet<>();
+    private static final Set<String> offered = new TreeSet<>();
 
     static List<Path> releases() throws IOException {
         try (Stream<Path> files = Files.list(RELEASED)) {
@@ -54,8 +54,8 @@ class ReleasedSurfaceIT {
         }
     }
 
-    @BeforeEach
-    void listWhatIsOffered() {
+    @BeforeAll
+    static void listWhatIsOffered() {
         command(Main.commandLine().getCommandSpec());
         settings("service ", ServiceSettings.class);
         routes();
@@ -99,7 +99,7 @@ class ReleasedSurfaceIT {
                 StandardOpenOption.CREATE_NEW);
     }
 
-    private void command(CommandSpec command) {
+    private static void command(CommandSpec command) {
         String name = "command " + command.qualifiedName();
         offered.add(name);
         command.positionalParameters()
@@ -118,7 +118,7 @@ class ReleasedSurfaceIT {
         command.subcommands().values().forEach(below -> command(below.getCommandSpec()));
     }
 
-    private void settings(String prefix, Type type) {
+    private static void settings(String prefix, Type type) {
         if (type instanceof ParameterizedType list) {
             settings(prefix, list.getActualTypeArguments()[0]);
         } else if (type instanceof Class<?> section && section.getSimpleName().endsWith("Settings")) {
@@ -131,7 +131,7 @@ class ReleasedSurfaceIT {
         }
     }
 
-    private void routes() {
+    private static void routes() {
         new ClassFileImporter()
                 .importPackages("dev.dbtdiff.server").stream()
                         .filter(type -> type.getSimpleName().endsWith("Controller"))
@@ -144,7 +144,7 @@ class ReleasedSurfaceIT {
                                         "route " + route.method()[0] + " " + path.replaceAll("\\{[^/]*}", "*"))));
     }
 
-    private void action() {
+    private static void action() {
         JsonNode action = YAMLMapper.shared().readTree(ROOT.resolve("action.yml"));
         action.path("inputs")
                 .forEachEntry((name, input) -> offered.add(
@@ -153,12 +153,12 @@ class ReleasedSurfaceIT {
     }
 
     /** Other tests hold the product to its schemas, so a field cannot leave the one and stay in the other. */
-    private void schema(String name) {
+    private static void schema(String name) {
         JsonNode root = Schemas.read(name);
         fields(name + " ", root, root);
     }
 
-    private void fields(String path, JsonNode schema, JsonNode root) {
+    private static void fields(String path, JsonNode schema, JsonNode root) {
         if (schema.has("$ref")) {
             fields(path, root.at(schema.get("$ref").asString().substring(1)), root);
         }

@@ -22,7 +22,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /** DuckDB runs both versions: nothing outside an edit's reach may change. */
-class QueryChangeIT {
+class QueryChangeTest {
     private static Connection database;
 
     @BeforeAll

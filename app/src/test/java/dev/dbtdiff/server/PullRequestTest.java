@@ -23,7 +23,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Every pull request gets an answer, and the right one. */
-class PullRequestIT extends SharedScenario {
+class PullRequestTest extends SharedScenario {
 
     @BeforeAll
     static void start(@TempDir Path folder) {

@@ -26,7 +26,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
-class TracerIT {
+class TracerTest {
     private final Tracer tracer = Tables.tracer(DUCKDB);
 
     static Stream<List<String>> traces() throws IOException {

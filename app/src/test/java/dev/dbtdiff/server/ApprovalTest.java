@@ -20,7 +20,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import tools.jackson.databind.JsonNode;
 
-class ApprovalIT extends SharedScenario {
+class ApprovalTest extends SharedScenario {
     private static final String APPROVE = "/dbt-diff approve";
 
     @BeforeAll

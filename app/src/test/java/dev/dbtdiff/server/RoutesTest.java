@@ -32,7 +32,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import tools.jackson.databind.json.JsonMapper;
 import tools.jackson.databind.node.ObjectNode;
 
-class RoutesIT extends SharedScenario {
+class RoutesTest extends SharedScenario {
     private static final String COMMIT = "a".repeat(40);
     private static final String ARTIFACTS = "/api/v1/repos/acme/analytics/artifacts";
     private static final String BEARER = "Bearer " + TestService.UPLOAD_TOKEN;

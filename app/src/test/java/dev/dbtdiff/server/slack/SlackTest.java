@@ -20,7 +20,7 @@ import org.junit.jupiter.api.io.TempDir;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
 
-class SlackIT {
+class SlackTest {
     private static final FakeHttp SLACK = new FakeHttp();
     private static Scenario scenario;
 

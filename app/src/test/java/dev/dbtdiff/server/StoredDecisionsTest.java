@@ -28,7 +28,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /** Diffs again the commits that were approved or overridden under an earlier build, and finishes what it left queued. */
-class StoredDecisionsIT {
+class StoredDecisionsTest {
     private static final Path FROZEN = FrozenDatabase.FOLDER.resolve("decisions");
     private static final String POLICY = "checks: {model_description: block, required_meta: block}";
     private static final String APPROVE = "/dbt-diff approve";

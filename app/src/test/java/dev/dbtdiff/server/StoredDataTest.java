@@ -25,7 +25,7 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
 
 /** Opens what earlier builds stored for the example shop. */
-class StoredDataIT {
+class StoredDataTest {
     private static final PullId APPROVED = new PullId(FakeGitHub.REPOSITORY, 1);
 
     @TempDir

@@ -25,7 +25,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-class ReportPagesIT {
+class ReportPagesTest {
     private static Scenario scenario;
     private static FakeSignIn signIn;
     private static String details;

@@ -28,7 +28,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-class DbtCloudIT {
+class DbtCloudTest {
     private static final String SECRET = "cloud-secret-for-tests";
     private static final FakeDbtCloud CLOUD = new FakeDbtCloud();
     private static Scenario scenario;

@@ -20,7 +20,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Sessions on the databases that tests can really run. */
-public class TempTablesIT {
+public class TempTablesTest {
     public static final DiffOptions PLAIN = DiffOptions.builder().build();
     static final String ENDLESS = "SELECT sum(a.i * b.i * c.i) AS n FROM generate_series(1::int8, 9999) a(i),"
             + " generate_series(1::int8, 9999) b(i), generate_series(1::int8, 9999) c(i)";

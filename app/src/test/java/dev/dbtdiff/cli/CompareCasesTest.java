@@ -17,7 +17,7 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.dataformat.yaml.YAMLMapper;
 
 /** Inputs that table-diff tools tend to get wrong, as real tables and through the whole command. */
-class CompareCasesIT {
+class CompareCasesTest {
     private static final Path CASES = Path.of(System.getProperty("corpus.dir")).resolveSibling("cases/diff-cases.yaml");
 
     @TempDir
