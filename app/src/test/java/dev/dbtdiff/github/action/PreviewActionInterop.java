@@ -3,9 +3,9 @@ package dev.dbtdiff.github.action;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.dbtdiff.cli.Main;
-import dev.dbtdiff.deploy.Shell;
 import dev.dbtdiff.testing.DbtProject;
 import dev.dbtdiff.testing.FakeGitHub;
+import dev.dbtdiff.testing.WarmDbt;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
@@ -29,7 +29,7 @@ class PreviewActionInterop {
             FakeJob job = new FakeJob(github, temp);
             Map<String, String> environment = new HashMap<>(job.onPull(pull));
             environment.putAll(Map.of(
-                    "PATH", temp + ":" + Shell.pathWith("dbt"),
+                    "PATH", temp + ":" + WarmDbt.path(),
                     "CLASSPATH", System.getProperty("java.class.path"),
                     "XDG_CACHE_HOME", temp.toString()));
             Map<String, String> inputs = Map.of("mode", "preview", "gate", "status");
