@@ -24,6 +24,9 @@ class FrozenFilesTest {
             test/resources/released/64d26d8.txt, 2b3aefe292fec019817c830bf541d0529563cd85b4ae5183202f9b1e9ddb4784
             test/resources/stored/64d26d8.db.gz, 10e81d606ed51c3da95d08dc0de2941656cec9e1e02df80f0ba612d47b57b52a
             test/resources/stored/decisions/64d26d8.db.gz, 64d4f84d7c2ed61570aaff35d84283f97f6cf50371e8c5e4acf3dbc829b1e1fc
+            test/resources/released/f1279b2.txt, f5f44bcb679f561477d72fed05b9e49abe3035bfc258b01c04fd9e5cc1a3cd17
+            test/resources/stored/decisions/f1279b2.db.gz, 6ac7618b49b2b26a4caeb5f62b3f11221c23c3bcac0f2df0a4454d50a7127a51
+            test/resources/stored/f1279b2.db.gz, 2d88bf033f76f06c783ceb25979bc3251a861d926ccab8ca9f94c033eb3cf94e
             """)
     void isAsItWasReleased(String file, String sha256) throws Exception {
         byte[] bytes = Files.readAllBytes(Path.of(System.getProperty("project.root"), "app/src", file));
