@@ -2,6 +2,7 @@ package dev.dbtdiff.cli;
 
 import static dev.dbtdiff.testing.FakeHttp.json;
 import static dev.dbtdiff.testing.FakeHttp.object;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.dbtdiff.config.UserFiles;
@@ -52,6 +53,8 @@ class DoctorCommandTest {
         url = owner.replace("user=postgres", "user=dbt_diff");
     }
 
+    private byte[] results = SketchProject.resultsJson(0, "which: build", "orders");
+
     @BeforeEach
     void repository() throws IOException {
         write("dbt_project.yml", "name: p");
@@ -69,7 +72,7 @@ class DoctorCommandTest {
         Files.createDirectories(folder.resolve("target"));
         Files.write(folder.resolve("production.json"), production.json());
         Files.write(folder.resolve("target/manifest.json"), pr.json());
-        Files.write(folder.resolve("target/run_results.json"), SketchProject.resultsJson(0, "which: build", "orders"));
+        Files.write(folder.resolve("target/run_results.json"), results);
         return Cli.run("doctor", "--project-dir", folder, "--state", folder.resolve("production.json"), "--url", url);
     }
 
@@ -86,6 +89,15 @@ class DoctorCommandTest {
                         "Can read production's 1 table", "Can read the PR's 1 table", "diffs pull requests in the job")
                 .endsWith("No problems.\n");
         assertThat(result.exit()).isZero();
+    }
+
+    @Test
+    void theResultsOfABuildForAnotherTargetSayNothingOfThePrsTables() throws IOException {
+        results = new String(results, UTF_8)
+                .replace("\"status\"", "\"relation_name\":\"prod.orders\",\"status\"")
+                .getBytes(UTF_8);
+
+        assertThat(doctor().out()).doesNotContain("the PR's 1 table").endsWith("No problems.\n");
     }
 
     @Test
