@@ -1,29 +1,35 @@
 package dev.dbtdiff.core;
 
+import static dev.dbtdiff.core.Stopwatch.agree;
+import static dev.dbtdiff.core.Stopwatch.query;
+import static dev.dbtdiff.core.Stopwatch.ratio;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.dbtdiff.core.BenchmarkTables.KeyShape;
 import dev.dbtdiff.core.internal.Adapters;
-import dev.dbtdiff.core.internal.sql.Sql;
+import dev.dbtdiff.core.internal.JdbcWarehouse;
+import dev.dbtdiff.core.internal.jdbc.Adapter;
+import dev.dbtdiff.core.internal.jdbc.ConnectionSource;
+import dev.dbtdiff.core.internal.jdbc.Proxies;
 import java.io.IOException;
-import java.math.BigInteger;
+import java.lang.reflect.Proxy;
 import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.DriverManager;
-import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Properties;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.Stream;
 
 /** Times the engine against hand-written SQL and other tools, and fails if any count disagrees. Run by bench/engine. */
 final class EngineBenchmark {
     private static final int ROUNDS = 5;
+    private static final int COLD_ROUNDS = 3;
     private static final int WIDTH = 16;
     private static final QueryControl CONTROL = QueryControl.within(Duration.ofMinutes(10));
     private static final List<Long> NONE = List.of(0L, 0L, 0L);
@@ -53,7 +59,7 @@ final class EngineBenchmark {
     private final boolean duckDb;
     private final String url;
     private final int rows;
-    private final Map<String, List<Double>> seconds = new LinkedHashMap<>();
+    private final Stopwatch watch = new Stopwatch();
 
     private EngineBenchmark(boolean duckDb, Path folder) {
         this.duckDb = duckDb;
@@ -61,8 +67,11 @@ final class EngineBenchmark {
         rows = duckDb ? 5_000_000 : 1_000_000;
     }
 
-    /** Takes the database, the part to run, an empty folder, and for the peers the command that runs one. */
+    /** Takes the database, the part to run, an empty folder, and the command of the other process, if the part has one. */
     public static void main(String[] args) throws Exception {
+        if (args[1].equals("cold")) {
+            TestPostgres.SETTINGS.putAll(Map.of("shared_buffers", "2GB", "work_mem", "256MB"));
+        }
         EngineBenchmark benchmark = new EngineBenchmark(args[0].equals("duckdb"), Path.of(args[2]));
         System.out.printf("%n## %s, %s%n", args[0], args[1]);
         switch (args[1]) {
@@ -70,6 +79,7 @@ final class EngineBenchmark {
             case "shapes" -> benchmark.shapes();
             case "baselines" -> benchmark.baselines();
             case "scaling" -> benchmark.scaling();
+            case "cold" -> benchmark.cold(args[3]);
             case "peers" -> benchmark.peers(List.of(args).subList(3, args.length));
             default -> throw new IllegalArgumentException("Unknown part: " + args[1]);
         }
@@ -98,14 +108,14 @@ final class EngineBenchmark {
                 for (Shape shape : shapes) {
                     String floor = shape.tables().hashBoth(shape.pr());
                     query(connection, floor);
-                    time(shape.name() + ", one scan", connection, floor);
+                    watch.time(shape.name() + ", one scan", connection, floor);
                     diff(warehouse, shape);
                 }
             }
         }
-        printTimes();
-        shapes.forEach(shape ->
-                ratio(shape.name() + " / one scan", median(shape.name()) / median(shape.name() + ", one scan")));
+        watch.printTimes();
+        shapes.forEach(shape -> ratio(
+                shape.name() + " / one scan", watch.median(shape.name()) / watch.median(shape.name() + ", one scan")));
     }
 
     private void baselines() throws SQLException {
@@ -115,17 +125,94 @@ final class EngineBenchmark {
                 Connection connection = connect()) {
             query(connection, tables.hashBoth(tables.pr));
             for (int round = 0; round < ROUNDS; round++) {
-                agree("one join", time("one join", connection, tables.oneJoin()).subList(0, 3), tables.expected());
+                agree(
+                        "one join",
+                        watch.time("one join", connection, tables.oneJoin()).subList(0, 3),
+                        tables.expected());
                 Timing timing = diff(warehouse, Shape.changed("dbt-diff", tables));
-                note("dbt-diff, counts and samples", timing.diffMs() / 1e3);
-                time("join per column", connection, tables.joinPerColumn());
-                time("join per column, as audit_helper", connection, tables.unionPerColumn());
+                watch.note("dbt-diff, counts and samples", timing.diffMs() / 1e3);
+                watch.time("join per column", connection, tables.joinPerColumn());
+                watch.time("join per column, as audit_helper", connection, tables.unionPerColumn());
             }
         }
-        printTimes();
+        watch.printTimes();
         for (String baseline : List.of("join per column", "join per column, as audit_helper")) {
-            ratio(baseline + " / counts and samples", median(baseline) / median("dbt-diff, counts and samples"));
+            ratio(
+                    baseline + " / counts and samples",
+                    watch.median(baseline) / watch.median("dbt-diff, counts and samples"));
         }
+    }
+
+    private void cold(String launcher) throws SQLException, IOException, InterruptedException {
+        BenchmarkTables hashed = tables("hashed", KeyShape.HASHED, rows, WIDTH);
+        BenchmarkTables integer = tables("orders", KeyShape.INTEGER, rows, WIDTH);
+        create(Stream.of(hashed.create(), List.of(hashed.reordered("same")), integer.create())
+                .flatMap(List::stream)
+                .toList());
+        ColdCompare compare = new ColdCompare(launcher, url);
+        List<Shape> shapes = List.of(
+                Shape.changed("changed", hashed),
+                new Shape("identical", hashed, "same", hashed.key.names(), NONE),
+                Shape.changed("integer key", integer));
+        for (int round = 0; round < COLD_ROUNDS; round++) {
+            for (Shape shape : shapes) {
+                ColdCompare.Result result = compare.run(shape.tables().production, shape.pr());
+                agree(shape.name(), result.rows(), shape.expected());
+                watch.note(shape.name(), result.diffSeconds() + result.explainSeconds());
+                watch.note(shape.name() + ", counts and samples", result.diffSeconds());
+                watch.note(shape.name() + ", whole process", result.processSeconds());
+                // DuckDB's cache goes with its last connection.
+                try (Connection connection = connect()) {
+                    String scan = shape.tables().hashBoth(shape.pr());
+                    watch.time(shape.name() + ", first scan", connection, scan);
+                    watch.time(shape.name() + ", one scan", connection, scan);
+                    if (shape.name().equals("changed")) {
+                        watch.time("changed, one join", connection, hashed.oneJoin());
+                    } else if (shape.name().equals("integer key")) {
+                        watch.time("join per column", connection, integer.joinPerColumn());
+                        watch.time("join per column, as audit_helper", connection, integer.unionPerColumn());
+                    }
+                }
+            }
+        }
+        watch.printTimes();
+        for (String name : List.of("changed", "identical")) {
+            ratio(name + " / one scan", watch.median(name) / watch.median(name + ", one scan"));
+        }
+        for (String baseline : List.of("join per column", "join per column, as audit_helper")) {
+            ratio(
+                    baseline + " / counts and samples",
+                    watch.median(baseline) / watch.median("integer key, counts and samples"));
+        }
+        shapes.subList(0, 2).forEach(this::profile);
+    }
+
+    /** Prints how long each of a diff's statements takes, on a database that has just been opened. */
+    private void profile(Shape shape) {
+        System.out.println("The statements of: " + shape.name());
+        Adapter adapter = Adapters.forUrl(url);
+        try (ConnectionSource real = adapter.connections(url, Map::of)) {
+            ConnectionSource timed = control -> Proxies.around(Connection.class, real.open(control), (method, call) -> {
+                Object result = call.proceed();
+                return result instanceof Statement statement ? timed(statement) : result;
+            });
+            diff(new JdbcWarehouse(adapter, timed, null), shape);
+        }
+    }
+
+    private static Statement timed(Statement statement) {
+        return (Statement) Proxy.newProxyInstance(
+                Statement.class.getClassLoader(), new Class<?>[] {Statement.class}, (proxy, method, arguments) -> {
+                    long start = System.nanoTime();
+                    Object result = method.invoke(statement, arguments);
+                    double seconds = (System.nanoTime() - start) / 1e9;
+                    if (method.getName().equals("executeQuery") && seconds >= 0.02) {
+                        System.out.printf(
+                                "%6.2f s  %.90s%n",
+                                seconds, arguments[0].toString().replace('\n', ' '));
+                    }
+                    return result;
+                });
     }
 
     private void scaling() throws SQLException {
@@ -148,9 +235,13 @@ final class EngineBenchmark {
             }
             export(warehouse, Shape.everyRow("every row", small, "every_row"));
         }
-        printTimes();
-        ratio("ten times the rows (at most 12)", median("ten times those rows") / median("a tenth of the rows"));
-        ratio("ten times the columns (at most 12)", median("ten times the columns") / median("a tenth of the rows"));
+        watch.printTimes();
+        ratio(
+                "ten times the rows (at most 12)",
+                watch.median("ten times those rows") / watch.median("a tenth of the rows"));
+        ratio(
+                "ten times the columns (at most 12)",
+                watch.median("ten times the columns") / watch.median("a tenth of the rows"));
     }
 
     private BenchmarkTables tables(String name, KeyShape key, int size, int width) {
@@ -182,7 +273,7 @@ final class EngineBenchmark {
                         listed.incrementAndGet();
                     }
                 });
-        note("listing " + expected + " modified rows", (System.nanoTime() - start) / 1e9);
+        watch.note("listing " + expected + " modified rows", (System.nanoTime() - start) / 1e9);
         agree("the listing", List.of(listed.get()), List.of(expected));
     }
 
@@ -207,13 +298,13 @@ final class EngineBenchmark {
                     throw new IllegalStateException(tool + " failed.");
                 }
                 List<String> answer = List.of(lines.get(lines.size() - 1).split(" ", -1));
-                note(tool, Double.parseDouble(answer.get(0)));
+                watch.note(tool, Double.parseDouble(answer.get(0)));
                 agree(tool, answer.stream().skip(1).map(Long::valueOf).toList(), tables.expected());
             }
         }
-        printTimes();
-        ratio("reladiff / dbt-diff", median("reladiff") / median("dbt-diff"));
-        ratio("sqlmesh / dbt-diff", median("sqlmesh") / median("dbt-diff"));
+        watch.printTimes();
+        ratio("reladiff / dbt-diff", watch.median("reladiff") / watch.median("dbt-diff"));
+        ratio("sqlmesh / dbt-diff", watch.median("sqlmesh") / watch.median("dbt-diff"));
     }
 
     private void create(List<String> statements) throws SQLException {
@@ -240,57 +331,12 @@ final class EngineBenchmark {
         if (diff.explainFailure() != null) {
             throw new IllegalStateException(diff.explainFailure());
         }
-        note(name, (diff.timing().diffMs() + diff.timing().explainMs()) / 1e3);
-        note(name + EXPLAINING, diff.timing().explainMs() / 1e3);
+        watch.note(name, (diff.timing().diffMs() + diff.timing().explainMs()) / 1e3);
+        watch.note(name + EXPLAINING, diff.timing().explainMs() / 1e3);
         return diff.timing();
     }
 
     private static Source table(String name) {
         return new Source.Table(RelationName.parse(name));
-    }
-
-    private List<Long> time(String name, Connection connection, String sql) throws SQLException {
-        long start = System.nanoTime();
-        List<Long> cells = query(connection, sql);
-        note(name, (System.nanoTime() - start) / 1e9);
-        return cells;
-    }
-
-    private static List<Long> query(Connection connection, String sql) throws SQLException {
-        List<Long> cells = new ArrayList<>();
-        try (Statement statement = connection.createStatement();
-                ResultSet results = statement.executeQuery(sql)) {
-            while (results.next()) {
-                for (int i = 1; i <= results.getMetaData().getColumnCount(); i++) {
-                    cells.add(new BigInteger(results.getString(i)).longValue());
-                }
-            }
-        }
-        return cells;
-    }
-
-    private static void agree(String name, List<Long> found, List<Long> expected) {
-        if (!found.equals(expected)) {
-            throw new IllegalStateException(name + " counted " + found + ", not " + expected + ".");
-        }
-    }
-
-    private void note(String name, double time) {
-        seconds.computeIfAbsent(name, unused -> new ArrayList<>()).add(time);
-    }
-
-    /** Of an even number of runs, the faster of the middle two. */
-    private double median(String name) {
-        List<Double> times = seconds.get(name).stream().sorted().toList();
-        return times.get((times.size() - 1) / 2);
-    }
-
-    private void printTimes() {
-        seconds.forEach((name, times) -> System.out.printf(
-                "%-56s %6.2f s  (%s)%n", name, median(name), Sql.list(times, time -> "%.2f".formatted(time))));
-    }
-
-    private static void ratio(String name, double value) {
-        System.out.printf("%-56s %6.2fx%n", name, value);
     }
 }

@@ -8,10 +8,15 @@ import java.sql.DriverManager;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.time.Duration;
+import java.util.HashMap;
+import java.util.Map;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /** One embedded PostgreSQL on loopback for the whole test JVM. It trusts every user, and stops when the JVM does. */
 public final class TestPostgres {
+    /** For a benchmark to fill in before the server starts. */
+    static final Map<String, String> SETTINGS = new HashMap<>();
+
     private static final AtomicInteger DATABASES = new AtomicInteger();
     private static EmbeddedPostgres server;
 
@@ -20,8 +25,9 @@ public final class TestPostgres {
     public static synchronized int port() {
         if (server == null) {
             try {
-                server = EmbeddedPostgres.builder()
-                        .setServerConfig("listen_addresses", "127.0.0.1")
+                EmbeddedPostgres.Builder builder = EmbeddedPostgres.builder();
+                SETTINGS.forEach(builder::setServerConfig);
+                server = builder.setServerConfig("listen_addresses", "127.0.0.1")
                         .setServerConfig("unix_socket_directories", "")
                         .setPGStartupWait(Duration.ofSeconds(60))
                         .start();
