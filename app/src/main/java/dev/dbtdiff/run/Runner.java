@@ -25,6 +25,7 @@ import dev.dbtdiff.run.explain.FetchedValues;
 import dev.dbtdiff.run.explain.InheritedMasks;
 import dev.dbtdiff.run.explain.Masks;
 import dev.dbtdiff.run.explain.RunExplainer;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -37,9 +38,12 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.stream.Collectors;
 
 /** Answers the gate's questions in the warehouse, side by side, with every mask in force. */
 final class Runner implements AutoCloseable {
+    private static final Duration MAKING_AHEAD = Duration.ofSeconds(5);
+
     private final Warehouse warehouse;
     private final Pipeline.Settings settings;
     private final Progress progress;
@@ -77,7 +81,7 @@ final class Runner implements AutoCloseable {
         storage = new SharedStorage(warehouse, StorageCheck.of(ledger.facts()));
         // Production's syntax, since a pull request could name any adapter in its own manifest.
         filters = new FilterCheck(warehouse, ledger.facts().production().syntax());
-        columns = new WarehouseColumns(warehouse, threads, control);
+        columns = new WarehouseColumns(warehouse, threads, control, build::relationsNearChanges);
         explainer = new RunExplainer(build, columns);
         evaluator = new Evaluator(warehouse, settings.tempTables(), control);
         masks = explainer.masks(ledger.queried());
@@ -86,7 +90,33 @@ final class Runner implements AutoCloseable {
                 .count());
     }
 
+    /**
+     * A session sends fewer statements when it does not switch between reading and making tables. So the totals go first, as their
+     * sides have just been diffed, then the tables that the other questions need are made, and then those are answered.
+     */
     Map<Question.Key, Answer> answer(List<Question> questions) {
+        Map<Boolean, List<Question>> totals =
+                questions.stream().collect(Collectors.partitioningBy(Question.Totals.class::isInstance));
+        Map<Question.Key, Answer> answers = answerTogether(totals.getOrDefault(true, List.of()));
+        List<Question> others = totals.getOrDefault(false, List.of());
+        makeTablesFor(others);
+        answers.putAll(answerTogether(others));
+        return answers;
+    }
+
+    /** Slow tables are left until they are needed, so that running out of time costs only the models that come last. */
+    private void makeTablesFor(List<Question> questions) {
+        long deadline = System.nanoTime() + MAKING_AHEAD.toNanos();
+        for (Question question : questions) {
+            if (question instanceof Question.Measure measure && System.nanoTime() - deadline < 0) {
+                progress.measuring(measure.name());
+                evaluator.prepare(
+                        measure.reads(), billing.ofEffect(measure.key().uniqueId(), measure.name()));
+            }
+        }
+    }
+
+    private Map<Question.Key, Answer> answerTogether(List<Question> questions) {
         IdentityHashMap<Question, CompletableFuture<Answer>> running = new IdentityHashMap<>();
         for (Question question : questions) {
             Masks inherited = masks.of(question.key().uniqueId());

@@ -17,63 +17,83 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
 
-/** Asks the warehouse for tables' columns, each once and without reading a row. */
+/** Asks the warehouse for tables' columns, each once and without reading a row. For one thread at a time. */
 final class WarehouseColumns implements TableColumns {
     private final Warehouse warehouse;
     private final ExecutorService threads;
     private final QueryControl control;
-    private final Map<RelationName, CompletableFuture<Optional<List<String>>>> known = new HashMap<>();
+    private final Map<RelationName, Optional<List<String>>> known = new HashMap<>();
+    private Supplier<Collection<RelationName>> likely;
 
-    WarehouseColumns(Warehouse warehouse, ExecutorService threads, QueryControl control) {
+    /** @param likely the tables that may be asked about. The first read of the catalog takes them along, at no further round trip */
+    WarehouseColumns(
+            Warehouse warehouse,
+            ExecutorService threads,
+            QueryControl control,
+            Supplier<Collection<RelationName>> likely) {
         this.warehouse = warehouse;
         this.threads = threads;
         this.control = control.withTag("step", "columns");
+        this.likely = likely;
     }
 
-    /** A diff that left no column out has told them already. */
+    /** A diff that left no column out has listed both tables' columns already. */
     void learn(PlanStep step, ModelReport model) {
         TableDiff diff = model.diff();
         if (diff != null
                 && step instanceof PlanStep.Compare compare
                 && compare.options().excludeColumns().isEmpty()
                 && compare.options().includeColumns().isEmpty()) {
-            Map.of(
-                            compare.production(),
-                            diff.schema().production(),
-                            compare.pr(),
-                            diff.schema().pr())
-                    .forEach((table, columns) -> known.putIfAbsent(
-                            table,
-                            CompletableFuture.completedFuture(Optional.of(
-                                    columns.stream().map(Column::name).toList()))));
+            learn(compare.production(), diff.schema().production());
+            learn(compare.pr(), diff.schema().pr());
         }
+    }
+
+    private void learn(RelationName table, List<Column> columns) {
+        known.putIfAbsent(table, Optional.of(columns.stream().map(Column::name).toList()));
     }
 
     @Override
     public Optional<List<String>> of(RelationName relation) {
-        return ask(relation).join();
+        expect(List.of(relation));
+        return known.getOrDefault(relation, Optional.empty());
     }
 
     @Override
     public void expect(Collection<RelationName> relations) {
-        // Waits for all, so that none is left running once the warehouse is closed.
-        relations.stream().map(this::ask).toList().forEach(CompletableFuture::join);
+        if (unknown(relations.stream()).isEmpty()) {
+            return;
+        }
+        readCatalog(unknown(Stream.concat(relations.stream(), likely.get().stream())));
+        likely = List::of;
+        Map<RelationName, CompletableFuture<Optional<List<String>>>> running = new HashMap<>();
+        unknown(relations.stream())
+                .forEach(table -> running.put(table, CompletableFuture.supplyAsync(() -> describe(table), threads)));
+        running.forEach((table, columns) -> known.put(table, columns.join()));
     }
 
-    private CompletableFuture<Optional<List<String>>> ask(RelationName relation) {
-        return known.computeIfAbsent(relation, this::fetch);
+    private List<RelationName> unknown(Stream<RelationName> tables) {
+        return tables.filter(table -> !known.containsKey(table)).distinct().toList();
     }
 
-    private CompletableFuture<Optional<List<String>>> fetch(RelationName relation) {
-        return CompletableFuture.supplyAsync(
-                () -> {
-                    try {
-                        return Optional.of(new TableHead("the table", relation).columns(warehouse, List.of(), control));
-                    } catch (DiffException | InputException unreadable) {
-                        return Optional.empty();
-                    }
-                },
-                threads);
+    private void readCatalog(List<RelationName> tables) {
+        try {
+            if (tables.size() > 1) {
+                warehouse.columnNames(tables, control).forEach((table, names) -> known.put(table, Optional.of(names)));
+            }
+        } catch (DiffException | InputException unreadable) {
+            // A role that may not read the catalog can still describe each table.
+        }
+    }
+
+    private Optional<List<String>> describe(RelationName table) {
+        try {
+            return Optional.of(new TableHead("the table", table).columns(warehouse, List.of(), control));
+        } catch (DiffException | InputException unreadable) {
+            return Optional.empty();
+        }
     }
 }

@@ -4,6 +4,7 @@ import dev.dbtdiff.core.Column;
 import dev.dbtdiff.core.DiffException;
 import dev.dbtdiff.core.DiffOptions;
 import dev.dbtdiff.core.QueryControl;
+import dev.dbtdiff.core.RelationName;
 import dev.dbtdiff.core.RowSink;
 import dev.dbtdiff.core.Source;
 import dev.dbtdiff.core.TableDiff;
@@ -12,7 +13,9 @@ import dev.dbtdiff.core.Warehouse;
 import dev.dbtdiff.core.WarehouseSession;
 import dev.dbtdiff.core.totals.TableTotals;
 import dev.dbtdiff.core.totals.TotalsRequest;
+import java.util.Collection;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.function.Supplier;
@@ -40,6 +43,11 @@ sealed class RedactingWarehouse implements Warehouse {
     @Override
     public OptionalLong bytesToRead(Source source, DiffOptions options, QueryControl control) {
         return redacting(() -> warehouse.bytesToRead(source, options, control));
+    }
+
+    @Override
+    public Map<RelationName, List<String>> columnNames(Collection<RelationName> tables, QueryControl control) {
+        return redacting(() -> warehouse.columnNames(tables, control));
     }
 
     @Override

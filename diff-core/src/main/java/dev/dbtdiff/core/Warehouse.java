@@ -2,7 +2,9 @@ package dev.dbtdiff.core;
 
 import dev.dbtdiff.core.totals.TableTotals;
 import dev.dbtdiff.core.totals.TotalsRequest;
+import java.util.Collection;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
 
@@ -38,6 +40,16 @@ public interface Warehouse extends AutoCloseable {
      */
     default List<Column> columns(Source source, DiffOptions options, QueryControl control) {
         return profile(source, options, control).columns();
+    }
+
+    /**
+     * The column names of many tables at once, from the catalog. A table that it leaves out may still exist: ask {@link #columns} about that one.
+     * A warehouse with no quick way to tell leaves out all of them.
+     *
+     * @throws DiffException if the catalog cannot be read
+     */
+    default Map<RelationName, List<String>> columnNames(Collection<RelationName> tables, QueryControl control) {
+        return Map.of();
     }
 
     /**

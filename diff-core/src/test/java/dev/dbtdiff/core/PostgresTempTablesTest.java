@@ -87,14 +87,14 @@ class PostgresTempTablesTest {
             assertHolds(session, tempTable(session, "SELECT 1 AS n"), "SELECT 1 AS n");
             TempTable table = tempTable(
                     session,
-                    "SELECT current_setting('enable_nestloop') COLLATE \"POSIX\" AS loops FROM generate_series(1, 9)");
+                    "SELECT current_setting('enable_nestloop') COLLATE \"POSIX\" AS loops FROM generate_series(1, 10000)");
 
             assertHolds(
                     session,
                     tempTable(session, """
                             SELECT DISTINCT loops, pg_collation_for(loops) AS sorted, CAST(reltuples AS int) AS estimate
                             FROM %1$s, pg_class c WHERE c.oid = to_regclass('%1$s')""".formatted(table.sql())),
-                    "SELECT 'on' AS loops, '\"POSIX\"' AS sorted, 9 AS estimate");
+                    "SELECT 'on' AS loops, '\"POSIX\"' AS sorted, 10000 AS estimate");
         }
     }
 

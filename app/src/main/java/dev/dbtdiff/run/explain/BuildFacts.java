@@ -7,8 +7,10 @@ import dev.dbtdiff.gate.change.Changes;
 import dev.dbtdiff.gate.plan.BuildOutcomes;
 import dev.dbtdiff.gate.plan.RunFacts;
 import dev.dbtdiff.manifest.Node;
+import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.stream.Stream;
 
 /**
  * What tracing needs to know about a PR's build.
@@ -49,6 +51,20 @@ public record BuildFacts(
         return node.kind() == Node.Kind.SOURCE
                 ? own.or(() -> deferred.filter(name -> !changes().couldChangeData(node)))
                 : deferred.filter(name -> !changes().affects(node.uniqueId()));
+    }
+
+    /** Both sides' tables of the nodes that a change can reach and of those nodes' inputs, whose columns lineage is likely to need. */
+    public List<RelationName> relationsNearChanges() {
+        return run.pr().nodes().stream()
+                .filter(node -> changes().affects(node.uniqueId()))
+                .flatMap(node -> Stream.concat(Stream.of(node), run.pr().inputs(node).stream()))
+                .flatMap(node -> Stream.of(
+                        relationRead(node),
+                        Optional.ofNullable(run.production().node(node.uniqueId()))
+                                .flatMap(this::relationInProduction)))
+                .flatMap(Optional::stream)
+                .distinct()
+                .toList();
     }
 
     Optional<RelationName> relationInProduction(Node productionNode) {

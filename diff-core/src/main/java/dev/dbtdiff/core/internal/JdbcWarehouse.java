@@ -4,6 +4,7 @@ import dev.dbtdiff.core.Column;
 import dev.dbtdiff.core.DiffException;
 import dev.dbtdiff.core.DiffOptions;
 import dev.dbtdiff.core.QueryControl;
+import dev.dbtdiff.core.RelationName;
 import dev.dbtdiff.core.RowSink;
 import dev.dbtdiff.core.Source;
 import dev.dbtdiff.core.TableDiff;
@@ -24,6 +25,7 @@ import dev.dbtdiff.core.internal.jdbc.HeldConnection;
 import dev.dbtdiff.core.internal.jdbc.Restriction;
 import dev.dbtdiff.core.internal.jdbc.SerialSession;
 import dev.dbtdiff.core.internal.jdbc.Session;
+import dev.dbtdiff.core.internal.jdbc.SessionAdapter;
 import dev.dbtdiff.core.internal.jdbc.SourceVersions;
 import dev.dbtdiff.core.internal.sql.Dialect;
 import dev.dbtdiff.core.internal.sql.DiffSide;
@@ -36,11 +38,13 @@ import java.sql.SQLException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Collection;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.TreeMap;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BiFunction;
 import java.util.function.BooleanSupplier;
 import java.util.function.Function;
@@ -57,6 +61,7 @@ public final class JdbcWarehouse implements Warehouse {
     private final ConnectionSource connections;
     private final @Nullable PairingStrategy strategy;
     private final BooleanSupplier trustsPolicies;
+    private final AtomicInteger requestsRunning = new AtomicInteger();
     private volatile Instant tempTablesRefusedUntil = Instant.MIN;
 
     /** @param strategy the one to try first, or null to choose by what the tables hold */
@@ -81,7 +86,7 @@ public final class JdbcWarehouse implements Warehouse {
         return request(Map.of(DiffSide.PRODUCTION, production, DiffSide.PR, pr), options, control, session -> {
             long start = System.nanoTime();
             Comparison comparison = comparison(session, production, pr, options, control);
-            TableDiff diff = new Explainer(session, new RowCounter(session, dialect, strategy), start).diff(comparison);
+            TableDiff diff = new Explainer(session, rowCounter(session), start).diff(comparison);
             return options.findRespelled() ? TextDifferences.addTo(diff, session, comparison) : diff;
         });
     }
@@ -90,7 +95,7 @@ public final class JdbcWarehouse implements Warehouse {
     public void differingRows(Source production, Source pr, DiffOptions options, QueryControl control, RowSink sink) {
         request(Map.of(DiffSide.PRODUCTION, production, DiffSide.PR, pr), options, control, session -> {
             DiffOptions unsampled = options.toBuilder().sampleRows(0).build();
-            new RowCounter(session, dialect, strategy)
+            rowCounter(session)
                     .count(comparison(session, production, pr, unsampled, control))
                     .list(session, sink);
             return sink;
@@ -111,6 +116,17 @@ public final class JdbcWarehouse implements Warehouse {
                 return adapter.bytesToRead(session, source, options);
             } catch (SQLException error) {
                 throw session.failures().unreadable("the table", error);
+            }
+        });
+    }
+
+    @Override
+    public Map<RelationName, List<String>> columnNames(Collection<RelationName> tables, QueryControl control) {
+        return request(Map.of(), DiffOptions.builder().build(), control, session -> {
+            try {
+                return adapter.columnNames(session, tables);
+            } catch (SQLException error) {
+                throw session.failures().unreadable("the catalog", error);
             }
         });
     }
@@ -178,15 +194,16 @@ public final class JdbcWarehouse implements Warehouse {
         DiffOptions everything = DiffOptions.builder().build();
         return request(Map.of(), everything, control, session -> {
             admit(session, List.of(query), everything);
-            List<Column> columns;
-            try {
-                columns = session.columns(query);
-            } catch (SQLException error) {
-                throw session.failures().invalid(query, dialect, error);
+            if (!(adapter instanceof SessionAdapter own && own.diagnosesQueries())) {
+                requireUnrestricted(
+                        session, "the query", query, Sql.each(session.compile(query), Column::name), control);
             }
-            requireUnrestricted(session, "the query", query, Sql.each(columns, Column::name), control);
             return steps.apply(session);
         });
+    }
+
+    private RowCounter rowCounter(Session session) {
+        return new RowCounter(session, dialect, strategy, () -> requestsRunning.get() == 1);
     }
 
     private Comparison comparison(
@@ -209,7 +226,7 @@ public final class JdbcWarehouse implements Warehouse {
             return;
         }
         try {
-            for (Restriction restriction : adapter.restrictions(session, source)) {
+            for (Restriction restriction : restrictions(session, source)) {
                 String column = restriction.column();
                 if (column == null || columns.stream().anyMatch(column::equalsIgnoreCase)) {
                     throw new DiffException(DiffException.Kind.UNREADABLE, restriction.message(title));
@@ -220,15 +237,30 @@ public final class JdbcWarehouse implements Warehouse {
         }
     }
 
+    /** A session asks about each source once, since its diffs and totals read the same tables again and again. */
+    private List<Restriction> restrictions(Session session, Source source) throws SQLException {
+        Map<Source, List<Restriction>> known =
+                connections instanceof HeldConnection held ? held.restrictions() : new HashMap<>();
+        List<Restriction> found = known.get(source);
+        if (found == null) {
+            found = adapter.restrictions(session, source);
+            known.put(source, found);
+        }
+        return found;
+    }
+
     private <T> T request(
             Map<DiffSide, Source> sides, DiffOptions options, QueryControl control, Function<Session, T> steps) {
         boolean masking = !options.maskColumns().isEmpty();
+        requestsRunning.incrementAndGet();
         try (Session session = Session.open(connections, adapter, control, masking)) {
             return SourceVersions.unchanged(session, adapter, sides, () -> {
                 SelfTestCases.begin(adapter, session);
                 admit(session, new TreeMap<>(sides).values(), options);
                 return steps.apply(session);
             });
+        } finally {
+            requestsRunning.decrementAndGet();
         }
     }
 

@@ -42,6 +42,7 @@ public record Comparison(
     private static final int SAMPLE_BUCKETS = 100_000_000;
 
     public static Comparison of(Session session, Dialect dialect, Source production, Source pr, DiffOptions options) {
+        session.describeTogether(List.of(production, pr));
         Comparison matched = new ColumnMatcher(
                         dialect,
                         ReadableSource.describe(session, dialect, DiffSide.PRODUCTION, production, options.where()),

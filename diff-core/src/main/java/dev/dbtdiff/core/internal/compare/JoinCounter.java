@@ -83,7 +83,7 @@ final class JoinCounter {
     }
 
     /** Empty if a key turns out to repeat, or if there is none. */
-    Optional<Differences> count() {
+    Optional<Differences> count(boolean maySplit) {
         boolean mayHash = worthTrying(PairingStrategy.HASH_FIRST);
         if (comparison.key().isEmpty() || ((mayHash || guessed) && firstRows().repeats())) {
             return Optional.empty();
@@ -94,7 +94,7 @@ final class JoinCounter {
                                 < comparison.nonKey().size());
         return join(
                 hash ? firstRows().changing() : null,
-                (large() || first != null) && comparison.dialect().joinsInHalves());
+                maySplit && (large() || first != null) && comparison.dialect().joinsInHalves());
     }
 
     private boolean large() {

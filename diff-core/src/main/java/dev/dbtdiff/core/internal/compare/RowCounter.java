@@ -11,19 +11,28 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** Counts the rows of each kind and the changes in each column, and checks the key, in whichever way suits the warehouse. */
 public final class RowCounter {
 
+    private static final long TINY_CELLS = 25_000;
+    private static final int TINY_COLUMNS = 50;
+
     private final Session session;
     private final @Nullable PairingStrategy strategy;
     private final boolean minimizesReads;
+    private final BooleanSupplier alone;
     private final Map<Comparison, JoinCounter> guessed = new HashMap<>();
     private final Map<JoinCounter, Optional<CountedRows>> joined = new HashMap<>();
 
-    /** @param strategy the one to try first, or null to choose by what the tables hold */
-    public RowCounter(Session session, Dialect dialect, @Nullable PairingStrategy strategy) {
+    /**
+     * @param strategy the one to try first, or null to choose by what the tables hold
+     * @param alone whether no other diff is running. Only then is a join split in two, which ends sooner but is more work
+     */
+    public RowCounter(Session session, Dialect dialect, @Nullable PairingStrategy strategy, BooleanSupplier alone) {
+        this.alone = alone;
         this.session = session;
         this.strategy = strategy;
         minimizesReads = strategy == PairingStrategy.GROUP_FIRST
@@ -50,6 +59,9 @@ public final class RowCounter {
         }
         RowTotals totals = RowTotals.take(session, comparison);
         Scope scope = totals.scope(session, comparison);
+        if (strategy == null && isTiny(session, comparison, totals)) {
+            return withoutJoin(comparison, totals, scope);
+        }
         boolean guessing =
                 comparison.key().isEmpty() && (strategy != null || totals.rows().pr() >= JoinCounter.SMALL_TABLE);
         KeyGuesses likely = guessing ? guesses : KeyGuesses.NONE;
@@ -68,6 +80,27 @@ public final class RowCounter {
                     KeyedRows rows = new KeyedRows(comparison, false);
                     return afterHashing(rows, KeyHashes.take(session, rows, totals), scope, ExtraQuestions.NONE);
                 });
+    }
+
+    /** Whether a round trip to the warehouse takes longer than sorting all the rows. */
+    public static boolean isTiny(Session session, Comparison comparison, RowTotals totals) {
+        return !session.isEmbedded()
+                && !comparison.key().isEmpty()
+                && totals.larger() * comparison.columns().size() <= TINY_CELLS
+                && comparison.columns().size() <= TINY_COLUMNS;
+    }
+
+    /** One statement gives the counts and the samples, unless a key is NULL or turns out to repeat. */
+    private CountedRows withoutJoin(Comparison comparison, RowTotals totals, @Nullable Scope scope) {
+        KeyedRows rows = new KeyedRows(comparison, false);
+        if (!totals.nullKey().any()) {
+            AlignedCounter.Counted counted =
+                    new AlignedCounter(session, rows, totals, null).count(0, ExtraQuestions.NONE);
+            if (!counted.found().repeatedKeys()) {
+                return new CountedRows(counted.rows(), totals, scope, counted.found(), counted.samples(), false);
+            }
+        }
+        return afterHashing(rows, KeyHashes.take(session, rows, totals), scope, ExtraQuestions.NONE);
     }
 
     /** The same rows on another key; empty if that repeats. */
@@ -123,7 +156,7 @@ public final class RowCounter {
     private Optional<CountedRows> byJoin(JoinCounter joiner, @Nullable Scope scope) {
         return joined.computeIfAbsent(
                 joiner,
-                each -> each.count()
+                each -> each.count(strategy != null || alone.getAsBoolean())
                         .map(found -> new CountedRows(each.rows(), each.totals(), scope, found, null, true)));
     }
 

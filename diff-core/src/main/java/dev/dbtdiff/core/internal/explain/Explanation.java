@@ -15,6 +15,7 @@ import dev.dbtdiff.core.internal.compare.CountedRows;
 import dev.dbtdiff.core.internal.compare.Differences;
 import dev.dbtdiff.core.internal.compare.ExtraQuestions;
 import dev.dbtdiff.core.internal.compare.KeyedRows;
+import dev.dbtdiff.core.internal.compare.RowCounter;
 import dev.dbtdiff.core.internal.compare.RowLocations;
 import dev.dbtdiff.core.internal.compare.WantedColumns;
 import dev.dbtdiff.core.internal.jdbc.QueryBatch;
@@ -115,7 +116,7 @@ final class Explanation implements ExtraQuestions {
                 guesses.put(column, rules);
             }
         }
-        if (!minimizesReads && !guesses.isEmpty()) {
+        if (!minimizesReads && !guesses.isEmpty() && !RowCounter.isTiny(session, comparison, counted.totals())) {
             QueryBatch batch = new QueryBatch(comparison.dialect());
             String differing = counted.differing(batch.with(), List.of(), List.copyOf(guesses.keySet()));
             var rules = RuleCounts.ask(scans(batch, differing), comparison, guesses, MODIFIED);

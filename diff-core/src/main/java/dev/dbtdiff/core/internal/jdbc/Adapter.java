@@ -4,6 +4,7 @@ import dev.dbtdiff.core.Column;
 import dev.dbtdiff.core.DiffException;
 import dev.dbtdiff.core.DiffOptions;
 import dev.dbtdiff.core.QueryControl;
+import dev.dbtdiff.core.RelationName;
 import dev.dbtdiff.core.Source;
 import dev.dbtdiff.core.internal.sql.Dialect;
 import dev.dbtdiff.core.internal.sql.RowAddresses;
@@ -58,6 +59,9 @@ public interface Adapter {
     default String prepare(Statement statement, String sql, QueryControl control) throws SQLException {
         return sql;
     }
+
+    /** Called after any statement of a request fails. */
+    default void statementFailed() {}
 
     /** Makes a connection usable again after a statement has failed. Where failing spoils nothing, it does nothing. */
     default void recover(Connection connection, QueryControl control) throws SQLException {}
@@ -132,6 +136,17 @@ public interface Adapter {
             }
             return columns;
         });
+    }
+
+    /** What {@link #columns} would give, if one statement can tell that for several sources. Those left out are described one by one. */
+    default Map<Source, List<Column>> columnsTogether(Session session, List<Source> sources) throws SQLException {
+        return Map.of();
+    }
+
+    /** As {@link dev.dbtdiff.core.Warehouse#columnNames}. */
+    default Map<RelationName, List<String>> columnNames(Session session, Collection<RelationName> tables)
+            throws SQLException {
+        return Map.of();
     }
 
     /** A column's type with its size. Two columns have the same type when these are equal. */

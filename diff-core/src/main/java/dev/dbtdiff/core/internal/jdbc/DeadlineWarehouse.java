@@ -4,6 +4,7 @@ import dev.dbtdiff.core.Cancellation;
 import dev.dbtdiff.core.Column;
 import dev.dbtdiff.core.DiffOptions;
 import dev.dbtdiff.core.QueryControl;
+import dev.dbtdiff.core.RelationName;
 import dev.dbtdiff.core.RowSink;
 import dev.dbtdiff.core.Source;
 import dev.dbtdiff.core.TableDiff;
@@ -13,7 +14,9 @@ import dev.dbtdiff.core.WarehouseSession;
 import dev.dbtdiff.core.totals.TableTotals;
 import dev.dbtdiff.core.totals.TotalsRequest;
 import java.time.Duration;
+import java.util.Collection;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.concurrent.CountDownLatch;
@@ -52,6 +55,11 @@ public final class DeadlineWarehouse implements Warehouse {
     @Override
     public OptionalLong bytesToRead(Source source, DiffOptions options, QueryControl control) {
         return within(control, own -> warehouse.bytesToRead(source, options, own));
+    }
+
+    @Override
+    public Map<RelationName, List<String>> columnNames(Collection<RelationName> tables, QueryControl control) {
+        return within(control, own -> warehouse.columnNames(tables, own));
     }
 
     @Override

@@ -1,8 +1,11 @@
 package dev.dbtdiff.core.internal.jdbc;
 
 import dev.dbtdiff.core.QueryControl;
+import dev.dbtdiff.core.Source;
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicReference;
@@ -16,6 +19,7 @@ public final class HeldConnection implements ConnectionSource {
     private final ConnectionSource connections;
     private final SessionAdapter adapter;
     private final Set<String> tables = ConcurrentHashMap.newKeySet();
+    private final Map<Source, List<Restriction>> restrictions = new ConcurrentHashMap<>();
     private final AtomicReference<@Nullable Connection> connection = new AtomicReference<>();
     private volatile boolean inUse;
     private volatile boolean lost;
@@ -37,6 +41,11 @@ public final class HeldConnection implements ConnectionSource {
     /** The temporary tables that it has, for the caller to keep up to date. */
     public Set<String> tables() {
         return tables;
+    }
+
+    /** The policies that have been found on each source, for the caller to fill in. */
+    public Map<Source, List<Restriction>> restrictions() {
+        return restrictions;
     }
 
     /** Between requests, it is in use only if the last one hung and was abandoned. */

@@ -5,6 +5,7 @@ import dev.dbtdiff.core.Column;
 import dev.dbtdiff.core.DiffException;
 import dev.dbtdiff.core.DiffOptions;
 import dev.dbtdiff.core.QueryControl;
+import dev.dbtdiff.core.RelationName;
 import dev.dbtdiff.core.RowSink;
 import dev.dbtdiff.core.SampleRow;
 import dev.dbtdiff.core.Source;
@@ -15,7 +16,9 @@ import dev.dbtdiff.core.WarehouseSession;
 import dev.dbtdiff.core.totals.TableTotals;
 import dev.dbtdiff.core.totals.TotalsRequest;
 import java.time.Duration;
+import java.util.Collection;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.concurrent.CountDownLatch;
@@ -49,6 +52,11 @@ public final class RetryingWarehouse implements Warehouse {
     @Override
     public OptionalLong bytesToRead(Source source, DiffOptions options, QueryControl control) {
         return retrying(control, () -> true, rest -> warehouse.bytesToRead(source, options, rest));
+    }
+
+    @Override
+    public Map<RelationName, List<String>> columnNames(Collection<RelationName> tables, QueryControl control) {
+        return retrying(control, () -> true, rest -> warehouse.columnNames(tables, rest));
     }
 
     @Override

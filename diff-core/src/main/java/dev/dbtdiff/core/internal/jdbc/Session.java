@@ -29,11 +29,16 @@ public final class Session implements AutoCloseable {
         void read(ResultSet row) throws SQLException;
     }
 
+    private interface Execution<T> {
+        T run(Statement statement) throws SQLException;
+    }
+
     private final Connection connection;
     private final Adapter adapter;
     private final QueryControl control;
     private final Failures failures;
     private final Map<Source, List<Column>> described = new HashMap<>();
+    private final Map<Source, List<Column>> describedAhead = new HashMap<>();
     private Watchdog watchdog;
     private int queries;
     private int reads;
@@ -72,23 +77,16 @@ public final class Session implements AutoCloseable {
     }
 
     private <T> T attempt(String sql, int fetchSize, Reader<T> reader) throws SQLException {
-        watchdog.check();
-        queries++;
-        try (Statement statement = connection.createStatement()) {
+        return send(statement -> {
+            queries++;
             statement.setFetchSize(fetchSize);
-            watchdog.guard(statement);
             try (ResultSet results = statement.executeQuery(prepare(statement, sql))) {
                 T result = reader.read(results);
                 // A driver may end a cancelled stream of rows as if it were complete.
                 watchdog.check();
                 return result;
             }
-        } catch (SQLException error) {
-            watchdog.check();
-            throw error;
-        } finally {
-            watchdog.guard(null);
-        }
+        });
     }
 
     private String prepare(Statement statement, String sql) throws SQLException {
@@ -108,11 +106,21 @@ public final class Session implements AutoCloseable {
 
     /** As {@link #attempt}, for a statement that returns no rows. */
     public void execute(String sql) throws SQLException {
+        send(statement -> statement.execute(prepare(statement, sql)));
+    }
+
+    /** The same, giving how many rows it wrote. */
+    public long update(String sql) throws SQLException {
+        return send(statement -> statement.executeLargeUpdate(prepare(statement, sql)));
+    }
+
+    private <T> T send(Execution<T> execution) throws SQLException {
         watchdog.check();
         try (Statement statement = connection.createStatement()) {
             watchdog.guard(statement);
-            statement.execute(prepare(statement, sql));
+            return execution.run(statement);
         } catch (SQLException error) {
+            adapter.statementFailed();
             watchdog.check();
             throw error;
         } finally {
@@ -158,11 +166,39 @@ public final class Session implements AutoCloseable {
         }
     }
 
+    /** Spares {@link #columns} a statement for each of these, where the warehouse can describe them at once. */
+    public void describeTogether(List<Source> sources) {
+        try {
+            describedAhead.putAll(adapter.columnsTogether(this, sources));
+        } catch (SQLException error) {
+            throw failures.unreadable("the two sides", error);
+        }
+    }
+
     /** Lists a source's columns without reading its rows. */
     public List<Column> columns(Source source) throws SQLException {
-        List<Column> columns = adapter.columns(this, source);
+        List<Column> ahead = describedAhead.remove(source);
+        List<Column> columns = ahead != null ? ahead : adapter.columns(this, source);
         described.put(source, columns);
         return columns;
+    }
+
+    /**
+     * The columns of a user's query.
+     *
+     * @throws dev.dbtdiff.core.DiffException with the line at fault, if it does not compile
+     */
+    public List<Column> compile(Source.Query query) {
+        try {
+            return columns(query);
+        } catch (SQLException error) {
+            throw failures.invalid(query, adapter.dialect(), error);
+        }
+    }
+
+    /** Whether a statement costs no round trip. */
+    public boolean isEmbedded() {
+        return adapter.embedded();
     }
 
     /** The source as it stands in a FROM clause. */

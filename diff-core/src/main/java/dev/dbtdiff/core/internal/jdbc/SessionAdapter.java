@@ -33,8 +33,13 @@ public interface SessionAdapter extends Adapter {
     /** Qualifies a new table's name so that it can mean only a temporary table, as far as the warehouse allows. */
     RelationName tempName(Session session, String table) throws SQLException;
 
+    /** Whether {@link #create} itself finds out that a query does not compile, and the warehouse has no policies to check. */
+    default boolean diagnosesQueries() {
+        return false;
+    }
+
     /**
-     * Makes a table of a query that is known to compile.
+     * Makes a table of a query, which is known to compile unless {@link #diagnosesQueries}.
      *
      * @param table as it stands in a FROM clause
      * @return false if the warehouse will not keep this table, though the query may be sound

@@ -2,36 +2,39 @@ package dev.dbtdiff.core.internal.postgres;
 
 import dev.dbtdiff.core.Column;
 import dev.dbtdiff.core.QueryControl;
+import dev.dbtdiff.core.RelationName;
 import dev.dbtdiff.core.Source;
 import dev.dbtdiff.core.internal.jdbc.Adapter;
+import dev.dbtdiff.core.internal.jdbc.CatalogColumns;
 import dev.dbtdiff.core.internal.jdbc.ConnectionSource;
 import dev.dbtdiff.core.internal.jdbc.Diagnosis;
 import dev.dbtdiff.core.internal.jdbc.Session;
 import dev.dbtdiff.core.internal.jdbc.SessionAdapter;
 import dev.dbtdiff.core.internal.sql.Dialect;
 import dev.dbtdiff.core.internal.sql.RowAddresses;
+import dev.dbtdiff.core.internal.sql.Sql;
 import java.sql.Connection;
 import java.sql.ResultSet;
 import java.sql.ResultSetMetaData;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.sql.Types;
+import java.util.ArrayList;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Each diff is one read-only transaction on one snapshot. */
 public sealed class PostgresAdapter implements Adapter permits PostgresSessionAdapter {
     private static final int MICROSECOND_DIGITS = 6;
 
-    /** The setting came with PostgreSQL 14, and a server on Windows refuses it. */
-    private static final String NOTICE_DEAD_CLIENT = """
-            SELECT set_config('client_connection_check_interval', '2s', true)
-            WHERE current_setting('client_connection_check_interval', true) = '0'
-            AND version() ~* 'linux|darwin|bsd'""";
+    /** A column of ours that stands before each source's own, where several sources are described at once. */
+    private static final String SEPARATOR = "dbt_diff_next_source";
 
     /**
      * The relations that this transaction has locked, and that were created or rewritten after its snapshot. It has an
@@ -55,7 +58,7 @@ public sealed class PostgresAdapter implements Adapter permits PostgresSessionAd
 
     @Override
     public Dialect dialect() {
-        return new PostgresDialect();
+        return new PostgresDialect(true);
     }
 
     @Override
@@ -86,34 +89,19 @@ public sealed class PostgresAdapter implements Adapter permits PostgresSessionAd
 
     @Override
     public void begin(Connection connection, QueryControl control) throws SQLException {
-        try (Statement statement = connection.createStatement()) {
-            statement.execute(String.join(
-                    "; ",
-                    settingsForAnyQuery(control),
-                    // Compiling expressions for every column takes longer than it saves.
-                    "SET LOCAL jit = off",
-                    // Rows are fetched by address in the order of their pages. A cost that someone has chosen stays.
-                    "SELECT set_config(name, '1.1', true) FROM pg_catalog.pg_settings"
-                            + " WHERE name = 'random_page_cost' AND source = 'default'",
-                    // A table that dbt has just built has no statistics, and a nested loop over it would never end.
-                    "SET LOCAL enable_nestloop = off"));
-        }
+        execute(connection, LocalSettings.forDiff(control));
     }
 
-    /** The settings that do not sway the planner. */
-    static String settingsForAnyQuery(QueryControl control) {
-        // The server's limit stops a statement whose client has died. The client's own limit comes first.
-        long millis = Math.min(Math.max(control.timeout().toSeconds(), 0) + 2, Integer.MAX_VALUE / 1000) * 1000;
-        return String.join(
-                "; ",
-                "SET LOCAL statement_timeout = " + millis,
-                NOTICE_DEAD_CLIENT,
-                // A query then fails where a policy would have hidden rows from it.
-                "SET LOCAL row_security = off",
-                "SET LOCAL extra_float_digits = 3",
-                "SET LOCAL standard_conforming_strings = on",
-                // A probe compares each side's first rows, so scans must start at the beginning.
-                "SET LOCAL synchronize_seqscans = off");
+    @Override
+    public void recover(Connection connection, QueryControl control) throws SQLException {
+        connection.rollback();
+        begin(connection, control);
+    }
+
+    static void execute(Connection connection, String sql) throws SQLException {
+        try (Statement statement = connection.createStatement()) {
+            statement.execute(sql);
+        }
     }
 
     /**
@@ -123,14 +111,58 @@ public sealed class PostgresAdapter implements Adapter permits PostgresSessionAd
     @Override
     public List<Column> columns(Session session, Source source) throws SQLException {
         List<Column> columns = Adapter.super.columns(session, source);
-        requireNothingRebuilt(session);
-        return columns;
-    }
-
-    static void requireNothingRebuilt(Session session) throws SQLException {
         if (session.attempt(NEWER_THAN_SNAPSHOT, ResultSet::next)) {
             throw new SQLException("It was rebuilt as the diff began.", PostgresDiagnosis.SERIALIZATION_FAILURE);
         }
+        return columns;
+    }
+
+    /** One statement gives all the columns, and whether anything was rebuilt. */
+    @Override
+    public Map<Source, List<Column>> columnsTogether(Session session, List<Source> sources) throws SQLException {
+        List<Integer> places = IntStream.range(0, sources.size()).boxed().toList();
+        String described = "SELECT EXISTS (" + NEWER_THAN_SNAPSHOT + ")"
+                + Sql.join("", places, i -> ", 0 AS " + SEPARATOR + ", s" + i + ".*") + " FROM (SELECT 1) one"
+                + Sql.join(
+                        "",
+                        places,
+                        i -> " LEFT JOIN (SELECT * FROM " + dialect().from(sources.get(i))
+                                + " dbt_diff_source LIMIT 0) s" + i + " ON true");
+        // The driver asks the catalog about each column that it can trace to a table, which a union's it cannot.
+        String sql = "WITH dbt_diff_described AS (" + described
+                + ") SELECT * FROM dbt_diff_described UNION ALL SELECT * FROM dbt_diff_described WHERE false";
+        try {
+            return session.attempt(
+                    sql, row -> row.next() && !row.getBoolean(1) ? split(row.getMetaData(), sources) : Map.of());
+        } catch (SQLException error) {
+            // Describing them one by one tells which of them is at fault, if any: together they may be just too wide.
+            session.failures().requireUnbroken(error);
+            session.recover();
+            return Map.of();
+        }
+    }
+
+    private Map<Source, List<Column>> split(ResultSetMetaData metadata, List<Source> sources) throws SQLException {
+        List<List<Column>> lists = new ArrayList<>();
+        for (int i = 2; i <= metadata.getColumnCount(); i++) {
+            if (metadata.getColumnLabel(i).equals(SEPARATOR)) {
+                lists.add(new ArrayList<>());
+            } else {
+                List<Column> columns = lists.get(lists.size() - 1);
+                columns.add(new Column(metadata.getColumnLabel(i), typeName(metadata, i), columns.size() + 1));
+            }
+        }
+        Map<Source, List<Column>> found = new HashMap<>();
+        for (int i = 0; i < sources.size() && lists.size() == sources.size(); i++) {
+            found.put(sources.get(i), lists.get(i));
+        }
+        return found;
+    }
+
+    @Override
+    public Map<RelationName, List<String>> columnNames(Session session, Collection<RelationName> tables)
+            throws SQLException {
+        return CatalogColumns.read(session, dialect(), tables, CatalogColumns.PG_CATALOG);
     }
 
     @Override

@@ -21,6 +21,13 @@ final class PostgresDialect implements Dialect {
     /** Arrays, whose text would show the spelling of their elements. */
     private static final Set<String> ARRAYS_READ_AS_JSON = Set.of("numeric[]", "json[]", "jsonb[]");
 
+    private final boolean parallel;
+
+    /** @param parallel whether a query may use several of the server's cores */
+    PostgresDialect(boolean parallel) {
+        this.parallel = parallel;
+    }
+
     @Override
     public String name() {
         return "postgres";
@@ -33,7 +40,7 @@ final class PostgresDialect implements Dialect {
 
     @Override
     public boolean joinsInHalves() {
-        return true;
+        return parallel;
     }
 
     /** A backslash escapes only in a string that starts with E. */

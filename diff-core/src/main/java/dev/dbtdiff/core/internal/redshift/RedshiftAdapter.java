@@ -2,9 +2,11 @@ package dev.dbtdiff.core.internal.redshift;
 
 import dev.dbtdiff.core.Column;
 import dev.dbtdiff.core.QueryControl;
+import dev.dbtdiff.core.RelationName;
 import dev.dbtdiff.core.Source;
 import dev.dbtdiff.core.Warehouses;
 import dev.dbtdiff.core.internal.jdbc.Adapter;
+import dev.dbtdiff.core.internal.jdbc.CatalogColumns;
 import dev.dbtdiff.core.internal.jdbc.ConnectionSource;
 import dev.dbtdiff.core.internal.jdbc.Diagnosis;
 import dev.dbtdiff.core.internal.jdbc.DriverSettings;
@@ -18,6 +20,7 @@ import dev.dbtdiff.core.internal.sql.Dialect;
 import java.sql.Connection;
 import java.sql.ResultSetMetaData;
 import java.sql.SQLException;
+import java.util.Collection;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -111,6 +114,12 @@ public sealed class RedshiftAdapter implements Adapter permits RedshiftSessionAd
     @Override
     public List<Restriction> restrictions(Session session, Source source) throws SQLException {
         return RedshiftPolicies.of(session, source, true);
+    }
+
+    @Override
+    public Map<RelationName, List<String>> columnNames(Session session, Collection<RelationName> tables)
+            throws SQLException {
+        return CatalogColumns.read(session, dialect(), tables, CatalogColumns.PG_CATALOG);
     }
 
     @Override

@@ -2,14 +2,14 @@ package dev.dbtdiff.core.internal.redshift;
 
 import dev.dbtdiff.core.QueryControl;
 import dev.dbtdiff.core.internal.jdbc.ConnectionSource;
+import dev.dbtdiff.core.internal.jdbc.IdleConnections;
 import dev.dbtdiff.core.internal.jdbc.Session;
 import dev.dbtdiff.core.internal.sql.Sql;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.time.Duration;
-import java.util.Deque;
-import java.util.concurrent.ConcurrentLinkedDeque;
+import java.util.Optional;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
@@ -24,14 +24,12 @@ final class RedshiftConnections implements ConnectionSource {
     /** Time enough for a person at a browser. */
     private static final Duration LONGEST_SIGN_IN = Duration.ofMinutes(3);
 
-    private record Idle(OpenConnection pooled, long since) {}
-
     private final ConnectionSource driver;
-    private final Deque<Idle> idle = new ConcurrentLinkedDeque<>();
+    private final IdleConnections<OpenConnection> idle =
+            new IdleConnections<>(OpenConnection::connection, LONGEST_IDLE);
     private final LockMonitor lockMonitor = new LockMonitor(this);
     private final Semaphore signingIn = new Semaphore(1);
     private final BooleanSupplier hasQueryGroup;
-    private volatile boolean closed;
 
     /** @param hasQueryGroup whether the user names one, which is known after the first sign-in */
     RedshiftConnections(ConnectionSource driver, BooleanSupplier hasQueryGroup) {
@@ -76,18 +74,15 @@ final class RedshiftConnections implements ConnectionSource {
 
     /** A connection that is in no transaction. */
     OpenConnection take(QueryControl control) throws SQLException {
-        for (Idle kept = idle.poll(); kept != null; kept = idle.poll()) {
-            if (System.nanoTime() - kept.since() < LONGEST_IDLE.toNanos()
-                    && kept.pooled().isAlive()) {
-                return kept.pooled();
-            }
-            Session.closeQuietly(kept.pooled().connection());
+        Optional<OpenConnection> kept = idle.take(OpenConnection::isAlive);
+        if (kept.isPresent()) {
+            return kept.get();
         }
         // One at a time, since a browser plugin listens on a fixed port.
         boolean myTurn = awaitTurn();
         try {
-            Idle freed = idle.poll();
-            return freed != null ? freed.pooled() : OpenConnection.prepare(driver.open(control));
+            Optional<OpenConnection> freed = idle.take(justUsed -> true);
+            return freed.isPresent() ? freed.get() : OpenConnection.prepare(driver.open(control));
         } finally {
             if (myTurn) {
                 signingIn.release();
@@ -106,22 +101,12 @@ final class RedshiftConnections implements ConnectionSource {
 
     void keep(OpenConnection pooled) throws SQLException {
         pooled.waitAtMost(Duration.ZERO);
-        idle.push(new Idle(pooled, System.nanoTime()));
-        if (closed) {
-            closeIdle();
-        }
+        idle.keep(pooled);
     }
 
     @Override
     public void close() {
-        closed = true;
-        closeIdle();
+        idle.close();
         driver.close();
-    }
-
-    private void closeIdle() {
-        for (Idle kept = idle.poll(); kept != null; kept = idle.poll()) {
-            Session.closeQuietly(kept.pooled().connection());
-        }
     }
 }

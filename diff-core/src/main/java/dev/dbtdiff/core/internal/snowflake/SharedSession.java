@@ -8,6 +8,8 @@ import java.lang.reflect.Method;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.Map;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
@@ -20,6 +22,7 @@ import tools.jackson.databind.json.JsonMapper;
 final class SharedSession implements ConnectionSource {
     private static final String STATEMENT = "net.snowflake.client.api.statement.SnowflakeStatement";
     private static final int HEARTBEAT_SECONDS = 30;
+    private static final Duration TRUSTED_FOR = Duration.ofMinutes(5);
     private static final int MAX_TIMEOUT_SECONDS = 604_800;
 
     /** A tag holds 2,000 characters in all. */
@@ -27,6 +30,7 @@ final class SharedSession implements ConnectionSource {
 
     private final ConnectionSource driver;
     private @Nullable Connection shared;
+    private volatile Instant trustedUntil = Instant.MIN;
 
     SharedSession(ConnectionSource driver) {
         this.driver = driver;
@@ -47,17 +51,35 @@ final class SharedSession implements ConnectionSource {
             Object result = call.proceed();
             if (result instanceof Statement statement) {
                 setTagAndTimeout(statement, control);
+                return Proxies.around(Statement.class, statement, (name, step) -> notingFailure(step));
             }
             return result;
         });
     }
 
-    /** The shared connection, opened again if need be, since a session expires after some idle hours. */
+    private @Nullable Object notingFailure(Proxies.Call call) throws SQLException {
+        try {
+            return call.proceed();
+        } catch (SQLException error) {
+            // A statement that does not compile, or that the role may not run, was refused by a live session.
+            if (!SnowflakeCatalog.didNotCompile(error)) {
+                trustedUntil = Instant.MIN;
+            }
+            throw error;
+        }
+    }
+
+    /** A session ends after some idle hours. Asking whether it lives is a round trip, so that is done seldom, or after a failure. */
     private synchronized Connection signedIn(QueryControl control) throws SQLException {
+        Instant now = Instant.now();
+        if (shared != null && now.isBefore(trustedUntil)) {
+            return shared;
+        }
         if (shared == null || !shared.isValid(HEARTBEAT_SECONDS)) {
             close();
             shared = driver.open(control);
         }
+        trustedUntil = now.plus(TRUSTED_FOR);
         return shared;
     }
 

@@ -2,8 +2,10 @@ package dev.dbtdiff.core.internal.snowflake;
 
 import dev.dbtdiff.core.Column;
 import dev.dbtdiff.core.QueryControl;
+import dev.dbtdiff.core.RelationName;
 import dev.dbtdiff.core.Source;
 import dev.dbtdiff.core.internal.jdbc.Adapter;
+import dev.dbtdiff.core.internal.jdbc.CatalogColumns;
 import dev.dbtdiff.core.internal.jdbc.ConnectionSource;
 import dev.dbtdiff.core.internal.jdbc.Diagnosis;
 import dev.dbtdiff.core.internal.jdbc.DriverSettings;
@@ -16,6 +18,7 @@ import dev.dbtdiff.core.internal.sql.Dialect;
 import java.sql.Connection;
 import java.sql.ResultSetMetaData;
 import java.sql.SQLException;
+import java.util.Collection;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -75,6 +78,12 @@ public sealed class SnowflakeAdapter implements Adapter permits SnowflakeSession
     @Override
     public List<Restriction> restrictions(Session session, Source source) throws SQLException {
         return new SnowflakeCatalog(session).restrictions(source);
+    }
+
+    @Override
+    public Map<RelationName, List<String>> columnNames(Session session, Collection<RelationName> tables)
+            throws SQLException {
+        return CatalogColumns.read(session, dialect(), tables, CatalogColumns.INFORMATION_SCHEMA);
     }
 
     @Override

@@ -35,6 +35,8 @@ final class SnowflakeSessionAdapter extends SnowflakeAdapter implements SessionA
      */
     private final Map<String, Set<Input>> madeFrom = new ConcurrentHashMap<>();
 
+    private List<RelationName.Part> currentSchema = List.of();
+
     @Override
     public void end(Connection connection) {}
 
@@ -56,15 +58,17 @@ final class SnowflakeSessionAdapter extends SnowflakeAdapter implements SessionA
     /** A temporary table stands in an ordinary schema, though it takes no right to create tables there. */
     @Override
     public RelationName tempName(Session session, String table) throws SQLException {
-        return session.attempt("SELECT CURRENT_DATABASE(), CURRENT_SCHEMA()", row -> {
-            if (!row.next() || row.getString(1) == null || row.getString(2) == null) {
-                throw new SQLException("The session has no current schema.");
-            }
-            return new RelationName(List.of(
-                    new RelationName.Part(row.getString(1), true),
-                    new RelationName.Part(row.getString(2), true),
-                    new RelationName.Part(table, false)));
-        });
+        if (currentSchema.isEmpty()) {
+            currentSchema = session.attempt("SELECT CURRENT_DATABASE(), CURRENT_SCHEMA()", row -> {
+                if (!row.next() || row.getString(1) == null || row.getString(2) == null) {
+                    throw new SQLException("The session has no current schema.");
+                }
+                return List.of(
+                        new RelationName.Part(row.getString(1), true), new RelationName.Part(row.getString(2), true));
+            });
+        }
+        return new RelationName(
+                List.of(currentSchema.get(0), currentSchema.get(1), new RelationName.Part(table, false)));
     }
 
     @Override

@@ -105,6 +105,17 @@ class SnowflakeInterop {
     }
 
     @Test
+    void theCatalogListsTheColumnsOfTablesInSeveralDatabases() {
+        RelationName table = RelationName.parse("prod_db.public.payments");
+        RelationName built = RelationName.parse("CI_DB.\"PUBLIC\".built");
+
+        assertThat(WAREHOUSE.columnNames(List.of(table, built, RelationName.parse("ci_db.public.missing")), CONTROL))
+                .containsOnlyKeys(table, built)
+                .containsEntry(table, List.of("PAYMENT_ID", "AMOUNT", "METHOD", "LEGACY"))
+                .containsEntry(built, List.of("PAYMENT_ID", "AMOUNT", "METHOD", "note"));
+    }
+
+    @Test
     void aMissingTableIsNamed() {
         assertThatThrownBy(() -> WAREHOUSE.profile(table("public.gone"), key().build(), CONTROL))
                 .hasMessageContainingAll("public.gone", "GONE does not exist");

@@ -117,9 +117,17 @@ class SnowflakeSessionTest {
     }
 
     @Test
-    void anExpiredSessionIsReplaced() {
+    void aSessionIsCheckedOnlyAfterAFailureAndReplacedIfItHasExpired() {
         profile(CONTROL);
-        snowflake.answer(HEARTBEAT, () -> failure("390114", "08001", "Authentication token has expired."));
+        profile(CONTROL);
+        assertThat(snowflake.requests(HEARTBEAT)).isEmpty();
+        String expired = failure("390114", "08001", "Authentication token has expired.");
+        snowflake.answer(HEARTBEAT, () -> expired);
+        snowflake.answer(
+                QUERY,
+                () -> snowflake.requests(LOGIN).size() == 1
+                        ? expired
+                        : failure("002003", "42S02", "Object 'T' does not exist or not authorized."));
 
         assertThat(profile(CONTROL).kind()).isEqualTo(DiffException.Kind.UNREADABLE);
         assertThat(snowflake.requests(LOGIN)).hasSize(2);
