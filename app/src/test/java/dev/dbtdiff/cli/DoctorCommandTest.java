@@ -97,7 +97,7 @@ class DoctorCommandTest {
                 .replace("\"status\"", "\"relation_name\":\"prod.orders\",\"status\"")
                 .getBytes(UTF_8);
 
-        assertThat(doctor().out()).doesNotContain("the PR's 1 table").endsWith("No problems.\n");
+        assertThat(doctor().out()).contains("Can read production's").doesNotContain("read the PR's");
     }
 
     @Test
