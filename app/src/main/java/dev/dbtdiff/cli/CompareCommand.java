@@ -14,7 +14,7 @@ import dev.dbtdiff.core.TableDiff;
 import dev.dbtdiff.core.Warehouse;
 import dev.dbtdiff.dbt.project.DbtAdapter;
 import dev.dbtdiff.dbt.project.DbtAdapters;
-import dev.dbtdiff.gate.plan.Judge;
+import dev.dbtdiff.gate.plan.ModelReports;
 import dev.dbtdiff.gate.verdict.Cause;
 import dev.dbtdiff.gate.verdict.Impact;
 import dev.dbtdiff.gate.verdict.ModelReport;
@@ -122,7 +122,7 @@ final class CompareCommand implements Callable<Integer> {
             DiffOptions options = masks.addedTo(given);
             try {
                 TableDiff diff = warehouse.diff(production, pr, options, control);
-                Judge.misspeltMask(given.maskColumns(), diff).ifPresent(slip -> {
+                ModelReports.misspeltMask(given.maskColumns(), diff).ifPresent(slip -> {
                     throw new InputException(slip);
                 });
                 List<Notice> notices = notices(production, pr, options);
@@ -130,12 +130,12 @@ final class CompareCommand implements Callable<Integer> {
                     notices.add(export(
                             csv, sink -> warehouse.differingRows(production, pr, options, control, masks.hide(sink))));
                 }
-                return masks.hide(Judge.compared(subject, diff, Threshold.NONE, notices));
+                return masks.hide(ModelReports.compared(subject, diff, Threshold.NONE, notices));
             } catch (DiffException failure) {
-                return masks.hide(Judge.failed(subject, failure, List.of()));
+                return masks.hide(ModelReports.failed(subject, failure, List.of()));
             }
         } catch (DiffException failure) {
-            return Judge.failed(subject, failure, List.of());
+            return ModelReports.failed(subject, failure, List.of());
         }
     }
 

@@ -14,7 +14,7 @@ import dev.dbtdiff.dbt.lineage.ProjectLineage;
 import dev.dbtdiff.dbt.project.Project;
 import dev.dbtdiff.manifest.Artifacts;
 import dev.dbtdiff.manifest.Node;
-import dev.dbtdiff.run.TableHead;
+import dev.dbtdiff.run.TableDescriber;
 import dev.dbtdiff.warehouse.Secrets;
 import java.io.PrintWriter;
 import java.nio.file.Files;
@@ -131,7 +131,7 @@ final class LineageCommand implements Callable<Integer> {
             RelationName name = RelationName.parse(Objects.toString(node.relationName(), ""));
             warehouse = warehouse == null ? connection.open() : warehouse;
             QueryControl control = QueryControl.within(Duration.ofMinutes(1)).withTag("command", "lineage");
-            return Optional.of(new TableHead("the table", name).columns(warehouse, List.of(), control));
+            return Optional.of(new TableDescriber("the table", name).columns(warehouse, List.of(), control));
         } catch (IllegalArgumentException notARelation) {
             return Optional.empty();
         } catch (InputException | DiffException failure) {

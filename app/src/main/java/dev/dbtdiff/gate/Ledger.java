@@ -209,14 +209,14 @@ public final class Ledger {
         WalkSummary summary = new WalkSummary(walk, state);
         DeployReporter deployReporter = new DeployReporter(walk, state);
         List<ModelReport> models = Stream.concat(steps.stream(), deletions())
-                .map(step -> verdicts.judge(step, plain(step).orElseGet(step::preview)))
+                .map(step -> verdicts.judge(step, plain(step).orElseGet(step::initialReport)))
                 .map(this::withTotals)
                 .map(deployReporter::addTo)
                 .toList();
 
         Set<String> refused = steps.stream()
                 .filter(step ->
-                        step instanceof PlanStep.Settled && step.preview().verdict() == Verdict.ERROR)
+                        step instanceof PlanStep.Settled && step.initialReport().verdict() == Verdict.ERROR)
                 .map(step -> step.subject().uniqueId())
                 .collect(Collectors.toSet());
         List<Notice> uncompared = new ArrayList<>(

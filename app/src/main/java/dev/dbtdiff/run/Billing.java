@@ -34,7 +34,10 @@ public final class Billing {
         return control.withTag("model", name).withMeter(account.meter());
     }
 
-    /** The same for measuring its effect. What the budget refuses there is unproven, and no error. */
+    /**
+     * The control for measuring a node's effect. A statement that the budget refuses here leaves the effect unproven,
+     * and is not an error.
+     */
     QueryControl ofEffect(String uniqueId, String name) {
         QueryControl tagged = of(uniqueId, name).withTag("step", "replay");
         ByteMeter part = Objects.requireNonNull(tagged.meter()).part();
@@ -42,7 +45,10 @@ public final class Billing {
         return tagged.withMeter(part);
     }
 
-    /** A budget that ran out on a diff against production blocks, even if only its explanation went without. */
+    /**
+     * Adds the bill. If the budget refused a statement of a diff against production, even one that only explains it,
+     * that is an error.
+     */
     public Report addTo(Report report) {
         if (run.billed().isEmpty() && run.refused().isEmpty()) {
             return report;

@@ -20,7 +20,7 @@ final class EffectSql {
      * @param select reads each side that is a query by its {@link Rows.Query#name()}
      * @param mayBeShown whether a query's text holds nothing but the repository's own code
      */
-    static String standingAlone(String select, List<Rows> sides, Predicate<Rows.Query> mayBeShown) {
+    static String selfContained(String select, List<Rows> sides, Predicate<Rows.Query> mayBeShown) {
         List<Rows.Query> steps = Graph.ancestorsFirst(
                 sides.stream()
                         .filter(Rows.Query.class::isInstance)

@@ -16,7 +16,7 @@ import dev.dbtdiff.core.totals.TotalsRequest;
 import dev.dbtdiff.gate.effect.Answer;
 import dev.dbtdiff.gate.effect.Reason;
 import dev.dbtdiff.gate.effect.Rows;
-import dev.dbtdiff.gate.plan.Judge;
+import dev.dbtdiff.gate.plan.ModelReports;
 import dev.dbtdiff.gate.verdict.Diffs;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -59,29 +59,33 @@ final class Evaluator implements AutoCloseable {
         }
     }
 
-    /** The diff's SQL reads each side that is a query by its name. */
+    /** In the result's {@code inspectSql}, a side that is a query appears as its {@link Rows.Query#name()}. */
     Answer diff(Rows before, Rows after, DiffOptions options, QueryControl control) {
         return orFailure(
-                () -> on(List.of(before, after), control, where -> diff(where, before, after, options, control)),
-                () -> after instanceof Rows.Query && runs(before, control) && !runs(after, control));
+                () -> withTables(
+                        List.of(before, after), control, target -> diff(target, before, after, options, control)),
+                () -> after instanceof Rows.Query && canEvaluate(before, control) && !canEvaluate(after, control));
     }
 
     Answer describe(Rows rows, QueryControl control) {
-        return about(
+        return askAbout(
                 rows,
                 control,
-                (where, source) -> new Answer.Described(
-                        where.columns(source, DiffOptions.builder().build(), withTimeLeft(control))));
+                (target, source) -> new Answer.Described(
+                        target.columns(source, DiffOptions.builder().build(), withTimeLeft(control))));
     }
 
-    /** The engine hands out rows only as differences, so the one row is set against none. */
+    /**
+     * Reads the values of a query's one row. The engine returns rows only as differences, so the query is diffed
+     * against an empty copy of itself.
+     */
     Answer read(Rows.Query query, QueryControl control) {
-        return about(query, control, (where, source) -> {
+        return askAbout(query, control, (target, source) -> {
             String relation = source instanceof Source.Query inlined
                     ? "(" + inlined.sql() + ") AS dbt_diff_model"
                     : tables.tableOf(query);
             List<String> cells = new ArrayList<>();
-            where.differingRows(
+            target.differingRows(
                     new Source.Query("SELECT * FROM " + relation + " WHERE 1 = 0"),
                     source,
                     DiffOptions.builder().build(),
@@ -102,13 +106,13 @@ final class Evaluator implements AutoCloseable {
         });
     }
 
-    private Answer about(Rows rows, QueryControl control, BiFunction<Warehouse, Source, Answer> request) {
+    private Answer askAbout(Rows rows, QueryControl control, BiFunction<Warehouse, Source, Answer> request) {
         return orFailure(
-                () -> on(
+                () -> withTables(
                         List.of(rows),
                         control,
-                        where -> tables.source(rows)
-                                .map(source -> request.apply(where, source))
+                        target -> tables.source(rows)
+                                .map(source -> request.apply(target, source))
                                 .orElse(new Answer.Failed(Reason.Code.TOO_LARGE, ""))),
                 () -> false);
     }
@@ -129,15 +133,15 @@ final class Evaluator implements AutoCloseable {
                     failure.getMessage());
         } catch (RuntimeException failure) {
             return new Answer.Failed(
-                    Reason.Code.QUERY_FAILED, Judge.notice(failure).message());
+                    Reason.Code.QUERY_FAILED, ModelReports.notice(failure).message());
         }
     }
 
     TableProfile profile(Rows rows, DiffOptions options, QueryControl control) {
-        return on(
+        return withTables(
                 List.of(rows),
                 control,
-                where -> where.profile(
+                target -> target.profile(
                         tables.source(rows)
                                 .orElseThrow(
                                         () -> new InputException(
@@ -148,10 +152,10 @@ final class Evaluator implements AutoCloseable {
 
     /** For two versions that have been diffed, so that neither is too long. */
     TableTotals totals(Rows before, Rows after, DiffOptions options, TotalsRequest request, QueryControl control) {
-        return on(
+        return withTables(
                 List.of(before, after),
                 control,
-                where -> where.totals(
+                target -> target.totals(
                         tables.source(before).orElseThrow(),
                         tables.source(after).orElseThrow(),
                         options,
@@ -159,22 +163,22 @@ final class Evaluator implements AutoCloseable {
                         withTimeLeft(control)));
     }
 
-    /** Tells which side a failure is of. */
-    private boolean runs(Rows rows, QueryControl control) {
+    /** Whether the warehouse can evaluate this side alone, which tells which side caused a failure. */
+    private boolean canEvaluate(Rows rows, QueryControl control) {
         try {
-            on(
+            withTables(
                     List.of(rows),
                     control,
-                    where -> tables.source(rows)
+                    target -> tables.source(rows)
                             .map(source ->
-                                    where.columns(source, DiffOptions.builder().build(), withTimeLeft(control))));
+                                    target.columns(source, DiffOptions.builder().build(), withTimeLeft(control))));
             return true;
         } catch (DiffException failure) {
             return false;
         }
     }
 
-    private <T> T on(List<Rows> sides, QueryControl control, Function<Warehouse, T> request) {
+    private <T> T withTables(List<Rows> sides, QueryControl control, Function<Warehouse, T> request) {
         for (Rows rows : sides) {
             RuntimeException failure = failures.remove(rows);
             if (failure != null) {
@@ -184,14 +188,14 @@ final class Evaluator implements AutoCloseable {
         return tables.reading(sides, () -> withTimeLeft(control), request);
     }
 
-    private Answer diff(Warehouse where, Rows before, Rows after, DiffOptions options, QueryControl control) {
+    private Answer diff(Warehouse target, Rows before, Rows after, DiffOptions options, QueryControl control) {
         Optional<Source> one = tables.source(before);
         Optional<Source> other = tables.source(after);
         if (one.isEmpty() || other.isEmpty()) {
             return new Answer.Failed(Reason.Code.TOO_LARGE, "");
         }
         try {
-            TableDiff diff = where.diff(one.get(), other.get(), options, withTimeLeft(control));
+            TableDiff diff = target.diff(one.get(), other.get(), options, withTimeLeft(control));
             String sql = (diff.rekeyed() == null ? diff : diff.rekeyed().diff()).inspectSql();
             return new Answer.Measured(Diffs.withSql(diff, byName(byName(sql, before, one.get()), after, other.get())));
         } catch (DiffException failure) {
@@ -200,7 +204,8 @@ final class Evaluator implements AutoCloseable {
                     || options.key().isEmpty()) {
                 throw failure;
             }
-            return diff(where, before, after, options.toBuilder().key(List.of()).build(), control);
+            return diff(
+                    target, before, after, options.toBuilder().key(List.of()).build(), control);
         }
     }
 

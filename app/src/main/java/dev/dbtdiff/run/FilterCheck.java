@@ -10,18 +10,22 @@ import dev.dbtdiff.gate.verdict.NoticeCode;
 import dev.dbtdiff.lineage.types.Syntax;
 import java.util.List;
 
-/** Holds a new filter against the real columns of each table that it would run on. */
+/** Checks a new {@code where} filter against the real columns of each table that it would run on. */
 record FilterCheck(Warehouse warehouse, Syntax syntax) {
 
-    /** If there is one, no statement with the step's filter may run. */
+    /** The reasons to refuse the step's filter. If there is any, no statement with that filter may run. */
     List<Notice> objections(PlanStep step, QueryControl control) {
         try {
             if (step instanceof PlanStep.Compare compare) {
                 List<String> names = compare.filterColumns();
-                check(names, compare.options(), new TableHead("production's", compare.production()), control);
-                check(names, compare.options(), new TableHead("the PR's", compare.pr()), control);
+                check(names, compare.options(), new TableDescriber("production's", compare.production()), control);
+                check(names, compare.options(), new TableDescriber("the PR's", compare.pr()), control);
             } else if (step instanceof PlanStep.Inspect inspect) {
-                check(inspect.filterColumns(), inspect.options(), new TableHead("the PR's", inspect.pr()), control);
+                check(
+                        inspect.filterColumns(),
+                        inspect.options(),
+                        new TableDescriber("the PR's", inspect.pr()),
+                        control);
             }
             return List.of();
         } catch (WhereGuard.Refused refused) {
@@ -29,7 +33,7 @@ record FilterCheck(Warehouse warehouse, Syntax syntax) {
         }
     }
 
-    private void check(List<String> names, DiffOptions options, TableHead table, QueryControl control)
+    private void check(List<String> names, DiffOptions options, TableDescriber table, QueryControl control)
             throws WhereGuard.Refused {
         String where = options.where();
         if (where != null && !names.isEmpty()) {

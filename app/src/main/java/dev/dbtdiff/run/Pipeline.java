@@ -65,7 +65,7 @@ public final class Pipeline {
         return new ToCompile(ledger.nodesToCompile(), ledger.nextRunsToCompile(), ledger.fullRefreshesToCompile());
     }
 
-    /** Whether dbt's words on a node may quote a masked value. */
+    /** Whether dbt's messages about a node may quote a masked value. */
     public static boolean mayReadMasked(String uniqueId, Manifest... sides) {
         return new ReadGraph(
                         Stream.of(sides).map(Project::new).toList(), (side, node) -> side.compiled(node.uniqueId()))

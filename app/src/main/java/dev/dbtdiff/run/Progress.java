@@ -2,7 +2,7 @@ package dev.dbtdiff.run;
 
 import dev.dbtdiff.gate.verdict.ModelReport;
 
-/** Hears of each model as its diff starts and ends, from several threads. */
+/** A listener that is told when each model's diff starts and ends. It is called from several threads. */
 public interface Progress {
     Progress NONE = new Progress() {};
 

@@ -10,7 +10,7 @@ import dev.dbtdiff.gate.Ledger;
 import dev.dbtdiff.gate.effect.Answer;
 import dev.dbtdiff.gate.effect.Question;
 import dev.dbtdiff.gate.effect.Rows;
-import dev.dbtdiff.gate.plan.Judge;
+import dev.dbtdiff.gate.plan.ModelReports;
 import dev.dbtdiff.gate.plan.PlanStep;
 import dev.dbtdiff.gate.plan.StorageCheck;
 import dev.dbtdiff.gate.totals.TotalsPlan;
@@ -40,16 +40,16 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.stream.Collectors;
 
-/** Answers the gate's questions in the warehouse, side by side, with every mask in force. */
+/** Answers the gate's questions by querying the warehouse in parallel, with every mask in force. */
 final class Runner implements AutoCloseable {
-    private static final Duration MAKING_AHEAD = Duration.ofSeconds(5);
+    private static final Duration PREPARATION_LIMIT = Duration.ofSeconds(5);
 
     private final Warehouse warehouse;
     private final Pipeline.Settings settings;
     private final Progress progress;
     private final ExecutorService threads;
     private final Billing billing;
-    private final SharedStorage storage;
+    private final SharedStorageCheck storage;
     private final FilterCheck filters;
     private final WarehouseColumns columns;
     private final RunExplainer explainer;
@@ -78,7 +78,7 @@ final class Runner implements AutoCloseable {
         });
         preview = ledger.facts().isPreview();
         billing = new Billing(control);
-        storage = new SharedStorage(warehouse, StorageCheck.of(ledger.facts()));
+        storage = new SharedStorageCheck(warehouse, StorageCheck.of(ledger.facts()));
         // Production's syntax, since a pull request could name any adapter in its own manifest.
         filters = new FilterCheck(warehouse, ledger.facts().production().syntax());
         columns = new WarehouseColumns(warehouse, threads, control, build::relationsNearChanges);
@@ -106,7 +106,7 @@ final class Runner implements AutoCloseable {
 
     /** Slow tables are left until they are needed, so that running out of time costs only the models that come last. */
     private void makeTablesFor(List<Question> questions) {
-        long deadline = System.nanoTime() + MAKING_AHEAD.toNanos();
+        long deadline = System.nanoTime() + PREPARATION_LIMIT.toNanos();
         for (Question question : questions) {
             if (question instanceof Question.Measure measure && System.nanoTime() - deadline < 0) {
                 progress.measuring(measure.name());
@@ -176,9 +176,10 @@ final class Runner implements AutoCloseable {
                     : refusals;
             model = !refusals.isEmpty()
                     ? ModelReport.of(step.subject(), Status.ERROR, refusals)
-                    : preview ? step.preview() : query(step, question, control);
+                    : preview ? step.initialReport() : query(step, question, control);
         } catch (RuntimeException failure) {
-            model = Judge.failed(step.subject(), failure, step.preview().notices());
+            model = ModelReports.failed(
+                    step.subject(), failure, step.initialReport().notices());
         }
         shown.finished(model);
         return new Answer.Compared(inherited.hide(model));
@@ -196,15 +197,18 @@ final class Runner implements AutoCloseable {
             if (diff.rows().differing() > 0) {
                 notices.addAll(compare.ifRowsDiffer());
             }
-            Optional<String> slip = Judge.misspeltMask(
+            Optional<String> misspelling = ModelReports.misspeltMask(
                     ((PlanStep.Compare) question.step()).options().maskColumns(), diff);
-            slip.ifPresent(
+            misspelling.ifPresent(
                     words -> notices.add(Notice.warning(NoticeCode.MISSPELT_MASK, words + " No values are shown.")));
-            return Judge.compared(
-                    step.subject(), slip.isPresent() ? diff.withoutValues() : diff, compare.threshold(), notices);
+            return ModelReports.compared(
+                    step.subject(),
+                    misspelling.isPresent() ? diff.withoutValues() : diff,
+                    compare.threshold(),
+                    notices);
         }
         PlanStep.Inspect inspect = (PlanStep.Inspect) step;
-        return Judge.inspected(
+        return ModelReports.inspected(
                 step.subject(),
                 warehouse.profile(new Source.Table(inspect.pr()), inspect.options(), control),
                 inspect.notices());
@@ -214,14 +218,15 @@ final class Runner implements AutoCloseable {
         PlanStep.Inspect step = question.step();
         progress.measuring(step.subject().name());
         try {
-            // With no table to hold a new filter against, the key is checked in all the rows.
+            // There is no table whose columns a new filter could be checked against, so the filter is dropped and the
+            // key is checked in all the rows.
             DiffOptions options =
                     inherited.addedTo(step.options()).toBuilder().where(null).build();
             TableProfile profile = evaluator.profile(
                     question.rows(),
                     options,
                     billing.of(step.subject().uniqueId(), step.subject().name()));
-            return new Answer.Compared(inherited.hide(Judge.inspected(
+            return new Answer.Compared(inherited.hide(ModelReports.inspected(
                     step.subject(),
                     profile,
                     step.notices().stream()
@@ -229,7 +234,7 @@ final class Runner implements AutoCloseable {
                             .toList())));
         } catch (RuntimeException failure) {
             return new Answer.Compared(inherited
-                    .hide(Judge.failed(step.subject(), failure, step.notices()))
+                    .hide(ModelReports.failed(step.subject(), failure, step.notices()))
                     .withoutValues());
         }
     }
@@ -250,7 +255,8 @@ final class Runner implements AutoCloseable {
             TableDiff diff = Diffs.withSql(measured.diff(), sqlToPaste(question, measured.diff()));
             return new Answer.Measured(
                     showsValues
-                                    && Judge.misspeltMask(question.options().maskColumns(), diff)
+                                    && ModelReports.misspeltMask(
+                                                    question.options().maskColumns(), diff)
                                             .isEmpty()
                             ? diff
                             : diff.withoutValues());
@@ -286,11 +292,14 @@ final class Runner implements AutoCloseable {
         } catch (RuntimeException failure) {
             return inherited.errors() == Masks.Errors.ALL
                     ? TotalsPlan.Outcome.NONE
-                    : TotalsPlan.Outcome.failed(Judge.notice(failure).message());
+                    : TotalsPlan.Outcome.failed(ModelReports.notice(failure).message());
         }
     }
 
-    /** Where nothing has drifted, production's table stands for before, which keeps the query short. */
+    /**
+     * The SQL that lists an effect's rows. Where nothing has drifted, it reads production's table in place of the
+     * "before" query, which keeps it short.
+     */
     private String sqlToPaste(Question.Measure question, TableDiff effect) {
         if (effect.rows().differing() == 0) {
             return "";
@@ -305,7 +314,7 @@ final class Runner implements AutoCloseable {
                 && question.after() instanceof Rows.Table) {
             sql = sql.replace(before.name(), plain.subject().productionRelation());
         }
-        return EffectSql.standingAlone(
+        return EffectSql.selfContained(
                 sql,
                 List.of(question.before(), question.after()),
                 query -> FetchedValues.absentFrom(build, query.uniqueId(), query.sql()));

@@ -35,7 +35,9 @@ public final class SeedQuery {
     private static final Pattern DATE = Pattern.compile("\\d{4}-\\d\\d-\\d\\d");
     private static final Pattern TIME = Pattern.compile("\\d{4}-\\d\\d-\\d\\d[ T]\\d\\d:\\d\\d:\\d\\d");
 
-    /** dbt takes some of these for numbers or times, such as $1,000 and 5%. */
+    /**
+     * Text that dbt may read as a number or a time, such as $1,000 and 5%. A column of only such values gets no query.
+     */
     private static final Pattern DOUBTFUL = Pattern.compile(
             "(?i)[\\p{Sc}%+-]*([\\p{Nd},._]+(e[+-]?\\d+)?|s?nan|inf(inity)?)[\\p{Sc}%]*|\\d{4}-\\d\\d?-\\d\\d?|\\d{4}[\\dW-]*[ T][\\d:.,+Z-]+");
 
@@ -188,7 +190,10 @@ public final class SeedQuery {
         return warehouse.syntax().has(Syntax.Rule.BACKSLASH_ESCAPES);
     }
 
-    /** Where names fold to upper case, dbt leaves a seed's unquoted. */
+    /**
+     * A column's name in SQL. By default, dbt leaves a seed's column names unquoted where the warehouse folds names to
+     * upper case.
+     */
     private Optional<String> name(String header) {
         boolean quoted = seed.config().get("quote_columns") instanceof Boolean given
                 ? given

@@ -28,7 +28,10 @@ final class WarehouseColumns implements TableColumns {
     private final Map<RelationName, Optional<List<String>>> known = new HashMap<>();
     private Supplier<Collection<RelationName>> likely;
 
-    /** @param likely the tables that may be asked about. The first read of the catalog takes them along, at no further round trip */
+    /**
+     * @param likely the tables that may be asked about later. The first query of the catalog includes them, to save
+     *     round trips
+     */
     WarehouseColumns(
             Warehouse warehouse,
             ExecutorService threads,
@@ -91,7 +94,7 @@ final class WarehouseColumns implements TableColumns {
 
     private Optional<List<String>> describe(RelationName table) {
         try {
-            return Optional.of(new TableHead("the table", table).columns(warehouse, List.of(), control));
+            return Optional.of(new TableDescriber("the table", table).columns(warehouse, List.of(), control));
         } catch (DiffException | InputException unreadable) {
             return Optional.empty();
         }

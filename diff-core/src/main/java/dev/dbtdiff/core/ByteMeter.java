@@ -61,7 +61,10 @@ public final class ByteMeter {
                 : OptionalLong.of(Math.max(0, budget.getAsLong() - billed.orElse(0) - reserved));
     }
 
-    /** For a warehouse, before a statement: sets its estimate aside until {@link #settle}, or else refuses it. */
+    /**
+     * Called by a warehouse before a statement. Sets the estimate aside until {@link #settle}, or returns false if the
+     * budget has no room for it.
+     */
     public synchronized boolean reserve(long estimate) {
         boolean fits = whole != null ? whole.reserve(estimate) : estimate <= left().orElse(Long.MAX_VALUE);
         if (fits) {

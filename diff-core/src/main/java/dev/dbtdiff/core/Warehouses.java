@@ -10,8 +10,9 @@ public final class Warehouses {
     public static final String SESSION_SQL = "session_sql";
 
     /**
-     * A connection property of our own, where a diff is one transaction that a pooler may share a session around:
-     * statements that start it, such as SET LOCAL ROLE. With it, the session keeps its time zone, which is otherwise UTC.
+     * A connection property of our own, for PostgreSQL: statements to run at the start of each transaction, such as SET
+     * LOCAL ROLE. Unlike {@link #SESSION_SQL}, they work behind a pooler. They replace the default, which sets the time
+     * zone to UTC.
      */
     public static final String TRANSACTION_SQL = "transaction_sql";
 

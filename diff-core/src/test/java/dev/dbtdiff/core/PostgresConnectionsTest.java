@@ -4,7 +4,13 @@ import static dev.dbtdiff.core.TestDatabase.CONTROL;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.dbtdiff.core.internal.jdbc.ConnectionSource;
+import dev.dbtdiff.core.internal.postgres.PostgresAdapter;
 import java.io.IOException;
+import java.sql.Connection;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.Statement;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
@@ -80,6 +86,32 @@ class PostgresConnectionsTest {
 
         assertThat(modified(warehouse, "one")).isZero();
         assertThat(proxy.connectionsAccepted()).isEqualTo(2);
+    }
+
+    @Test
+    void aLateCloseOrAbortLeavesTheNextRequestAlone() throws SQLException {
+        try (ConnectionSource pool = new PostgresAdapter().connections(url, Map::of)) {
+            Connection first = pool.open(CONTROL);
+            int backend = backend(first);
+            first.close();
+            try (Connection second = pool.open(CONTROL)) {
+                first.close();
+                first.abort(Runnable::run);
+
+                assertThat(backend(second)).isEqualTo(backend);
+                try (Connection third = pool.open(CONTROL)) {
+                    assertThat(backend(third)).isNotEqualTo(backend);
+                }
+            }
+        }
+    }
+
+    private static int backend(Connection connection) throws SQLException {
+        try (Statement statement = connection.createStatement();
+                ResultSet row = statement.executeQuery("SELECT pg_backend_pid()")) {
+            row.next();
+            return row.getInt(1);
+        }
     }
 
     /** Together they have more columns than a statement may, so the transaction starts again. */

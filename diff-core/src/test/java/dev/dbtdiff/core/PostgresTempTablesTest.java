@@ -171,6 +171,24 @@ class PostgresTempTablesTest {
         }
     }
 
+    /** The second table is made from what seemed an empty table, and no later step may hide that. */
+    @Test
+    void aTableThatIsRefilledIsNoticedAfterOtherTablesAreMadeAndAStatementFails() {
+        TestPostgres.execute(url, "CREATE TABLE refilled AS SELECT 1 AS n");
+        try (Warehouse warehouse = as("postgres");
+                WarehouseSession session = open(warehouse)) {
+            TempTable first = tempTable(session, "SELECT 1 AS n");
+            assertHolds(session, first, "SELECT 1 AS n");
+            TestPostgres.execute(url, "TRUNCATE refilled; INSERT INTO refilled VALUES (4)");
+            TempTable second = tempTable(session, "SELECT n FROM refilled");
+            TempTable third = tempTable(session, "SELECT n + 1 AS n FROM " + second.sql());
+            assertThat(failure(() -> tempTable(session, "SELECT * FROM missing")))
+                    .hasMessageContaining("does not exist");
+
+            assertHolds(session, third, "SELECT 5 AS n");
+        }
+    }
+
     @Test
     void nothingIsLeftAfterAFailureOrACancellation() {
         Cancellation stop = new Cancellation();

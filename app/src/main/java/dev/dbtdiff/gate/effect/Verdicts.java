@@ -4,7 +4,7 @@ import dev.dbtdiff.core.TableDiff;
 import dev.dbtdiff.gate.change.Pairing;
 import dev.dbtdiff.gate.effect.Reason.Code;
 import dev.dbtdiff.gate.plan.DiffedDag;
-import dev.dbtdiff.gate.plan.Judge;
+import dev.dbtdiff.gate.plan.ModelReports;
 import dev.dbtdiff.gate.plan.PlanStep;
 import dev.dbtdiff.gate.plan.RunFacts;
 import dev.dbtdiff.gate.verdict.Attribution;
@@ -139,7 +139,7 @@ public final class Verdicts {
                     assessment.map(found -> found.result().reportedDiff()).orElse(null);
             return effect == null
                     ? ModelReport.of(step.subject(), Status.IDENTICAL, plain.notices())
-                    : Judge.compared(step.subject(), effect, compare.threshold(), plain.notices());
+                    : ModelReports.compared(step.subject(), effect, compare.threshold(), plain.notices());
         }
         ModelReport skipped = ModelReport.of(step.subject(), Status.SKIPPED, plain.notices());
         return reason.filter(found -> found.code().blocks()).isPresent()

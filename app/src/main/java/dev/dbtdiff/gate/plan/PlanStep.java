@@ -16,7 +16,7 @@ public sealed interface PlanStep {
     Subject subject();
 
     /** The model's report as it stands before any query. */
-    ModelReport preview();
+    ModelReport initialReport();
 
     default PlanStep withOptions(UnaryOperator<DiffOptions> change) {
         if (this instanceof Compare step) {
@@ -53,7 +53,7 @@ public sealed interface PlanStep {
             List<Notice> ifRowsDiffer)
             implements PlanStep {
         @Override
-        public ModelReport preview() {
+        public ModelReport initialReport() {
             return ModelReport.of(subject, Status.PLANNED, notices);
         }
     }
@@ -63,16 +63,16 @@ public sealed interface PlanStep {
             Subject subject, RelationName pr, DiffOptions options, List<String> filterColumns, List<Notice> notices)
             implements PlanStep {
         @Override
-        public ModelReport preview() {
+        public ModelReport initialReport() {
             return ModelReport.of(subject, Status.NEW, notices);
         }
     }
 
     /** The artifacts alone decide the model's report, so it needs no query. */
-    record Settled(ModelReport preview) implements PlanStep {
+    record Settled(ModelReport initialReport) implements PlanStep {
         @Override
         public Subject subject() {
-            return preview.subject();
+            return initialReport.subject();
         }
     }
 }

@@ -9,7 +9,7 @@ import dev.dbtdiff.core.TableDiff;
 import dev.dbtdiff.core.totals.TableTotals;
 import dev.dbtdiff.core.totals.TotalsRequest;
 import dev.dbtdiff.core.totals.TotalsRequest.Measure;
-import dev.dbtdiff.gate.plan.Judge;
+import dev.dbtdiff.gate.plan.ModelReports;
 import dev.dbtdiff.gate.plan.PartitionTimes;
 import dev.dbtdiff.gate.plan.RunFacts;
 import dev.dbtdiff.gate.plan.WhereGuard;
@@ -91,7 +91,7 @@ public final class TotalsPlan {
      * @param warehouse asked at most once
      */
     public Outcome measure(List<String> masks, BiFunction<DiffOptions, TotalsRequest, TableTotals> warehouse) {
-        if (Judge.misspeltMask(masks, effect).isPresent()) {
+        if (ModelReports.misspeltMask(masks, effect).isPresent()) {
             return Outcome.NONE;
         }
         Map<String, String> failed = new TreeMap<>();

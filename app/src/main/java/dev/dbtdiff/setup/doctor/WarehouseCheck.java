@@ -16,7 +16,7 @@ import dev.dbtdiff.gate.verdict.Words;
 import dev.dbtdiff.manifest.Manifest;
 import dev.dbtdiff.manifest.Node;
 import dev.dbtdiff.manifest.RunResults;
-import dev.dbtdiff.run.TableHead;
+import dev.dbtdiff.run.TableDescriber;
 import dev.dbtdiff.warehouse.ConnectionSettings;
 import dev.dbtdiff.warehouse.Profiles;
 import dev.dbtdiff.warehouse.SupportedWarehouses;
@@ -134,7 +134,7 @@ public final class WarehouseCheck {
     private Optional<String> whyUnreadable(String side, Project project, Node node) {
         try {
             RelationName name = RelationName.parse(Objects.toString(node.relationName(), ""));
-            new TableHead(side, name)
+            new TableDescriber(side, name)
                     .columns(
                             warehouse,
                             Keys.of(project, node, ModelConfig.of(node)).columns(),

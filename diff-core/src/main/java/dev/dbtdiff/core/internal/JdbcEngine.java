@@ -17,7 +17,7 @@ import java.util.function.Supplier;
 
 /** Puts the engine's parts together. */
 public final class JdbcEngine implements DiffEngine {
-    private static final int AT_ONCE = 4;
+    private static final int SELF_TEST_THREADS = 4;
 
     @Override
     public Warehouse connect(String jdbcUrl, Supplier<Map<String, String>> properties) {
@@ -25,12 +25,13 @@ public final class JdbcEngine implements DiffEngine {
         PolicyTrust trust = new PolicyTrust(jdbcUrl, properties);
         Warehouse plain =
                 new JdbcWarehouse(adapter, adapter.connections(trust.url(), trust::properties), null, trust::given);
-        return new DeadlineWarehouse(new RetryingWarehouse(plain, adapter.diagnosis()), DeadlineWarehouse.PATIENCE);
+        return new DeadlineWarehouse(
+                new RetryingWarehouse(plain, adapter.diagnosis()), DeadlineWarehouse.SHUTDOWN_GRACE);
     }
 
     @Override
     public void selfTest(Warehouse warehouse, String jdbcUrl, QueryControl control, Consumer<Outcome> outcomes) {
-        ExecutorService threads = Executors.newFixedThreadPool(AT_ONCE);
+        ExecutorService threads = Executors.newFixedThreadPool(SELF_TEST_THREADS);
         try {
             List<CompletableFuture<Outcome>> running = SelfTestCases.of(Adapters.forUrl(jdbcUrl)).stream()
                     .map(each ->

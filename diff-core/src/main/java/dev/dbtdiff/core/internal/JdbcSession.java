@@ -32,7 +32,7 @@ import java.util.function.BiFunction;
  * Keeps temporary tables on one connection. If that is lost, all of them are, and each is made again on a new connection when
  * a request next needs it. So the tables that one request reads always come from the same snapshot.
  */
-final class JdbcSession implements SerialSession.Unguarded {
+final class JdbcSession implements SerialSession.Delegate {
     private static final Source.Query TRIAL = new Source.Query("SELECT 1 AS trial");
 
     private final Adapter adapter;
@@ -48,7 +48,10 @@ final class JdbcSession implements SerialSession.Unguarded {
         this.current = new HeldConnection(connections, adapter.forSession().orElseThrow());
     }
 
-    /** Nothing is wrong with the trial's query, so any failure but that of the connection is a refusal. */
+    /**
+     * Creates and drops a trial table. Its query is valid, so any failure but a lost connection means that temporary
+     * tables are refused.
+     */
     @Override
     public boolean allowsTempTables(QueryControl control) {
         return request(List.of(), control, (held, rest) -> {
@@ -61,7 +64,7 @@ final class JdbcSession implements SerialSession.Unguarded {
                     held.adapter().drop(session, table);
                     return true;
                 } catch (SQLException error) {
-                    session.failures().requireUnbroken(error);
+                    session.failures().throwIfTransient(error);
                     return false;
                 }
             }
@@ -129,7 +132,7 @@ final class JdbcSession implements SerialSession.Unguarded {
     }
 
     @Override
-    public void giveWay(QueryControl control) {
+    public void releaseIfBlocking(QueryControl control) {
         HeldConnection held = current;
         if (!held.idle()) {
             return;
@@ -201,7 +204,7 @@ final class JdbcSession implements SerialSession.Unguarded {
             return steps.apply(held, rest);
         } catch (DiffException failure) {
             // The next try needs a new connection, and a table that was rebuilt can be read only on a new snapshot.
-            if (Failures.passing(failure, adapter.diagnosis())) {
+            if (Failures.isRetryable(failure, adapter.diagnosis())) {
                 held.close();
             }
             throw failure;

@@ -51,10 +51,13 @@ import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Runs each request's steps in a session of its own. */
+/** Runs each request's steps in a {@link Session} of its own, which is one connection under one time limit. */
 public final class JdbcWarehouse implements Warehouse {
-    /** Long enough that a service does not fill the warehouse's log with refusals, yet a new grant soon counts. */
-    private static final Duration REFUSAL_STANDS = Duration.ofMinutes(5);
+    /**
+     * How long a refusal of temporary tables is remembered: long enough that a service does not fill the warehouse's
+     * log with refusals, and short enough that a new grant soon takes effect.
+     */
+    private static final Duration REFUSAL_REMEMBERED_FOR = Duration.ofMinutes(5);
 
     private final Adapter adapter;
     private final Dialect dialect;
@@ -166,7 +169,7 @@ public final class JdbcWarehouse implements Warehouse {
         Optional<WarehouseSession> session =
                 SerialSession.open(new JdbcSession(adapter, connections, this), adapter.diagnosis(), control);
         if (session.isEmpty()) {
-            tempTablesRefusedUntil = now.plus(REFUSAL_STANDS);
+            tempTablesRefusedUntil = now.plus(REFUSAL_REMEMBERED_FOR);
         }
         return session;
     }
@@ -184,7 +187,7 @@ public final class JdbcWarehouse implements Warehouse {
                 session -> steps.apply(session, comparison(session, production, pr, options, control)));
     }
 
-    /** The same requests, on a session's connection. */
+    /** A warehouse like this one whose requests all run on the held connection, and so see its temporary tables. */
     JdbcWarehouse on(HeldConnection held) {
         return new JdbcWarehouse(held.adapter(), held, strategy, trustsPolicies);
     }

@@ -37,7 +37,10 @@ final class PolicyTrust {
         return rest;
     }
 
-    /** Known once a connection has been opened. */
+    /**
+     * Whether the user has set the property to true. Unless it is in the URL, that is known only once a connection has
+     * been opened.
+     */
     boolean given() {
         return given;
     }

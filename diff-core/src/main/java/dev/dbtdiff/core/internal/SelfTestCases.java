@@ -20,8 +20,9 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
 
 /**
- * The contract cases and an adapter's own probes. A temporary table lives only in its session, so a request that is
- * tagged with a case's name makes that case's tables itself. No other statement can be had run in that way.
+ * The self-test's cases: the contract cases and an adapter's own probes. A temporary table lives only on its
+ * connection, so a request that is tagged with a case's name creates that case's tables itself. The tag only picks one
+ * of these fixed cases, so a caller cannot use it to run SQL of its own.
  */
 final class SelfTestCases {
     private static final String TAG = "self_test";
@@ -41,12 +42,14 @@ final class SelfTestCases {
                         .toList());
     }
 
-    /** Empty for every request but those of a case with tables. */
+    /** The statements that create the tables of the request's case. Empty for any request outside the self-test. */
     static List<String> setUp(Adapter adapter, QueryControl control) {
         return tagged(adapter, control).map(Probe::setUp).orElse(List.of());
     }
 
-    /** Does what the request's case needs done in its session, if it has a case. */
+    /**
+     * If the request belongs to a case, creates that case's tables and runs its {@link Probe.SessionCheck}, if any.
+     */
     static void begin(Adapter adapter, Session session) {
         setUp(adapter, session.control()).forEach(session::setUp);
         if (tagged(adapter, session.control()).map(Probe::check).orElse(null) instanceof Probe.SessionCheck check) {

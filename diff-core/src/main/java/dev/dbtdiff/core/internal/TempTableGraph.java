@@ -23,7 +23,7 @@ final class TempTableGraph {
     /** @param sql the table as it stands in a FROM clause */
     record Definition(String id, String sql, Source.Query query, List<String> parents) {}
 
-    /** In the order of their making, which puts parents first. */
+    /** In order of creation, which puts parents first. */
     private final Map<String, Definition> definitions = new LinkedHashMap<>();
 
     private final Set<String> dropped = new HashSet<>();
@@ -58,7 +58,10 @@ final class TempTableGraph {
                 .toList());
     }
 
-    /** The dropped tables that are present, but for those that a lost table has yet to be made from. */
+    /**
+     * The tables that the caller has dropped and the connection still has, except those that are needed to make a lost
+     * table again.
+     */
     synchronized List<Definition> unneeded(Set<String> present) {
         Set<String> needed = inputs(
                 definitions.keySet().stream()

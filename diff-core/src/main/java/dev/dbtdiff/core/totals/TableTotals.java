@@ -43,7 +43,7 @@ public record TableTotals(
 
     /** @param value present for a number */
     public record Amount(Kind kind, @Nullable BigDecimal value) {
-        /** Each outweighs the ones before it when amounts are added. */
+        /** The sum of two amounts has the later of their kinds: a NUMBER plus a NOT_FINITE is NOT_FINITE. */
         public enum Kind {
             /** As for a side with no rows, or only NULLs. */
             NULL,

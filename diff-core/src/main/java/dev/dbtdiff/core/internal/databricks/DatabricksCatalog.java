@@ -219,7 +219,7 @@ final class DatabricksCatalog {
         try {
             return session.attempt(sql, reader);
         } catch (SQLException error) {
-            if (diagnosis.hungUp(error) || diagnosis.unreachable(error) || diagnosis.refusedSignIn(error)) {
+            if (diagnosis.connectionClosed(error) || diagnosis.unreachable(error) || diagnosis.refusedSignIn(error)) {
                 throw error;
             }
             return null;

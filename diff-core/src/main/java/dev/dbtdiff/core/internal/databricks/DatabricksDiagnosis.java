@@ -57,8 +57,8 @@ final class DatabricksDiagnosis extends Diagnosis {
 
     /** The driver gives SQLSTATE 08S01 to the faults that it knows to be transient. */
     @Override
-    protected boolean hungUp(SQLException error) {
-        return super.hungUp(error)
+    protected boolean connectionClosed(SQLException error) {
+        return super.connectionClosed(error)
                 || "08S01".equals(error.getSQLState())
                 || status(error) == 429
                 || status(error) >= 500
@@ -66,7 +66,7 @@ final class DatabricksDiagnosis extends Diagnosis {
     }
 
     @Override
-    protected boolean overtaken(SQLException error) {
+    protected boolean concurrentChange(SQLException error) {
         return says(error, REPLACED);
     }
 

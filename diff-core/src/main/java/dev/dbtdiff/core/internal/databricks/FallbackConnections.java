@@ -78,7 +78,7 @@ final class FallbackConnections implements ConnectionSource {
                 Session.closeQuietly(connection);
                 throw error;
             }
-            tagsTried = !new DatabricksDiagnosis().hungUp(error);
+            tagsTried = !new DatabricksDiagnosis().connectionClosed(error);
         }
     }
 

@@ -43,7 +43,8 @@ public sealed class DuckDbAdapter implements Adapter permits DuckDbSessionAdapte
         properties.putAll(given);
         properties.put("autoinstall_known_extensions", "false");
         properties.putIfAbsent("TimeZone", "UTC");
-        // Or a query that does not compile would cost a session its temporary tables.
+        // Without this, a query that does not compile would abort a session's transaction, and lose its temporary
+        // tables.
         properties.put("default_transaction_invalidation_policy", "SYNTACTIC_ERRORS_DO_NOT_INVALIDATE");
         if (!url.matches("jdbc:duckdb:(:?memory:.*|;.*)?")) {
             properties.remove("access_mode");
@@ -77,7 +78,7 @@ public sealed class DuckDbAdapter implements Adapter permits DuckDbSessionAdapte
         });
     }
 
-    /** A column of that name hides the row id. */
+    /** A user's column named {@code rowid} hides DuckDB's own. */
     @Override
     public @Nullable RowAddresses addresses(Session session, Source.Table table) throws SQLException {
         boolean hidden = columns(session, table).stream()

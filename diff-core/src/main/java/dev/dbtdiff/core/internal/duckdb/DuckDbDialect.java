@@ -166,9 +166,9 @@ final class DuckDbDialect implements Dialect {
     }
 
     /**
-     * Mends two blind spots of DuckDB's hash. It XORs the halves of a 128-bit number, so 0 and -1 collide. And it
-     * carries a change in a string's 8th byte only into the bits that the 16th can undo, so a string is hashed a second
-     * time, moved along by half a word.
+     * Works around two weaknesses of DuckDB's hash. It XORs the halves of a 128-bit number, so 0 and -1 collide: such a
+     * number is hashed as text. And a change in a string's 8th byte can be cancelled out by one in its 16th, so a
+     * string is hashed a second time, shifted by four bytes.
      */
     private String hashInputs(Operand operand) {
         ColumnType type = operand.type();

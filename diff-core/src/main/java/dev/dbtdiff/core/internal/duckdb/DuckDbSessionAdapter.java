@@ -27,7 +27,7 @@ final class DuckDbSessionAdapter extends DuckDbAdapter implements SessionAdapter
     @Override
     public void begin(Connection connection, QueryControl control) {}
 
-    /** Any statement fails in a transaction that has been aborted. */
+    /** Checks that the transaction has not been aborted, in which case any statement fails. */
     @Override
     public void end(Connection connection) throws SQLException {
         try (Statement statement = connection.createStatement()) {
@@ -46,7 +46,10 @@ final class DuckDbSessionAdapter extends DuckDbAdapter implements SessionAdapter
         return true;
     }
 
-    /** Until its transaction ends, a dropped table keeps its space, but a dropped column does not. */
+    /**
+     * Drops a large table's columns first: that frees their space at once, while a dropped table keeps its space until
+     * the transaction ends.
+     */
     @Override
     public void drop(Session session, String table) throws SQLException {
         if (session.attempt("SELECT 1 FROM " + table + " LIMIT 1 OFFSET " + SMALL_TABLE_ROWS, ResultSet::next)) {

@@ -6,10 +6,13 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 
 final class RowIds implements RowAddresses {
-    /** The inner name means the outer column if the source has no row ids. An error would end the transaction. */
+    /**
+     * Finds whether a source has row ids without failing, since an error would end the transaction. If it has none, the
+     * inner {@code rowid} resolves to the outer text column, so the type is not BIGINT.
+     */
     private static final String TYPE = "DESCRIBE SELECT (SELECT rowid FROM %s s) FROM (SELECT 'none' AS rowid) o";
 
-    /** Another system's tables may have ids that are not unique, or not stable. */
+    /** Finds attached databases of other systems, such as SQLite, whose row ids may not be unique or stable. */
     private static final String FOREIGN = "SELECT 1 FROM duckdb_databases() WHERE type <> 'duckdb'";
 
     static boolean existIn(Session session, String from) throws SQLException {

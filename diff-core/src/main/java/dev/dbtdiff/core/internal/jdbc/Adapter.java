@@ -37,8 +37,8 @@ public interface Adapter {
     }
 
     /**
-     * A client that is not JDBC can stand behind this. Of a result, the engine reads only {@code next}, strings, whole
-     * numbers, and the columns' names and types.
+     * Opens the connections. They may wrap a client that is not JDBC: of a result, the engine reads only {@code next},
+     * strings, whole numbers, and the columns' names and types.
      */
     default ConnectionSource connections(String url, Supplier<Map<String, String>> properties) {
         return new DriverConnections(url, properties, this);
@@ -55,7 +55,10 @@ public interface Adapter {
     /** Makes a new connection read-only, on one snapshot and under the control's limit, as far as it can be. */
     void begin(Connection connection, QueryControl control) throws SQLException;
 
-    /** Gives a statement what its session cannot, such as a label or a time limit, and returns the text to send. */
+    /**
+     * Applies the settings that this warehouse takes only per statement, such as a label or a time limit, and returns
+     * the text to send.
+     */
     default String prepare(Statement statement, String sql, QueryControl control) throws SQLException {
         return sql;
     }
@@ -63,7 +66,10 @@ public interface Adapter {
     /** Called after any statement of a request fails. */
     default void statementFailed() {}
 
-    /** Makes a connection usable again after a statement has failed. Where failing spoils nothing, it does nothing. */
+    /**
+     * Makes a connection usable again after a statement has failed. It does nothing where a failure aborts no
+     * transaction.
+     */
     default void recover(Connection connection, QueryControl control) throws SQLException {}
 
     /**
@@ -85,7 +91,7 @@ public interface Adapter {
     }
 
     /**
-     * Comes before any row is read.
+     * Checks the warehouse's own rules, before any row is read.
      *
      * @throws DiffException if the warehouse has a rule against reading these sources with these options
      */
@@ -111,7 +117,10 @@ public interface Adapter {
         return null;
     }
 
-    /** A new adapter for one connection with temporary tables. Empty where those could be left behind for long. */
+    /**
+     * A new adapter for one connection with temporary tables. Empty where such tables could outlive a lost connection
+     * for long.
+     */
     default Optional<SessionAdapter> forSession() {
         return Optional.empty();
     }
@@ -121,7 +130,10 @@ public interface Adapter {
         return List.of();
     }
 
-    /** The statement that makes a temporary table, where rows that stand in the SQL would test another engine. */
+    /**
+     * The statement that puts a self-test case's rows in a temporary table, for a warehouse that would run a query of
+     * literals on a different engine from a query of tables. Null where the query itself will do.
+     */
     default @Nullable String selfTestTable(String name, String query) {
         return null;
     }

@@ -14,7 +14,10 @@ public interface ConnectionSource extends AutoCloseable {
         return open(control);
     }
 
-    /** Gives such a connection the time limit and the tags of its next request, where {@link #open} sets those. */
+    /**
+     * Gives a session's connection the time limit and the tags of its next request, for a source whose {@link #open}
+     * sets those.
+     */
     default Connection reuse(Connection connection, QueryControl control) throws SQLException {
         return connection;
     }

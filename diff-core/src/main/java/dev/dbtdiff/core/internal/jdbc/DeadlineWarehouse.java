@@ -32,14 +32,14 @@ import java.util.function.Function;
  */
 public final class DeadlineWarehouse implements Warehouse {
     /** Leaves the request time to end in good order, by cancelling its statement and then cutting its connection. */
-    public static final Duration PATIENCE = Watchdog.GRACE.multipliedBy(2);
+    public static final Duration SHUTDOWN_GRACE = Watchdog.GRACE.multipliedBy(2);
 
     private final Warehouse warehouse;
-    private final Duration patience;
+    private final Duration shutdownGrace;
 
-    public DeadlineWarehouse(Warehouse warehouse, Duration patience) {
+    public DeadlineWarehouse(Warehouse warehouse, Duration shutdownGrace) {
         this.warehouse = warehouse;
-        this.patience = patience;
+        this.shutdownGrace = shutdownGrace;
     }
 
     @Override
@@ -86,7 +86,7 @@ public final class DeadlineWarehouse implements Warehouse {
         });
     }
 
-    /** A session guards its own requests. */
+    /** A session applies the time limit to its own requests. */
     @Override
     public Optional<WarehouseSession> openSession(QueryControl control) {
         return warehouse.openSession(control);
@@ -139,7 +139,7 @@ public final class DeadlineWarehouse implements Warehouse {
 
     /** Waits through an interrupt, so that the statement is cancelled in the warehouse before the process ends. */
     private <T> T result(FutureTask<T> task) throws TimeoutException {
-        long deadline = System.nanoTime() + patience.toNanos();
+        long deadline = System.nanoTime() + shutdownGrace.toNanos();
         boolean interrupted = false;
         try {
             while (true) {

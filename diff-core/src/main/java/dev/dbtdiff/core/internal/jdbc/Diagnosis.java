@@ -26,28 +26,30 @@ public class Diagnosis {
         return String.valueOf(error.getMessage());
     }
 
-    /** The warehouse answered, and said no. */
+    /** Whether the warehouse was reached, and rejected the credentials. */
     protected boolean refusedSignIn(SQLException error) {
         return state(error).startsWith("28") || state(error).equals("08004");
     }
 
-    /** A connection was there and went away, so another may well work. */
+    /** Whether an established connection was lost, so that a new one may well work. */
     public final boolean dropped(SQLException error) {
-        return !refusedSignIn(error) && !unreachable(error) && hungUp(error);
+        return !refusedSignIn(error) && !unreachable(error) && connectionClosed(error);
     }
 
-    protected boolean hungUp(SQLException error) {
+    protected boolean connectionClosed(SQLException error) {
         return Set.of("08003", "08006", "57P01", "57P02", "57P03").contains(state(error))
                 || causedBy(error, List.of(EOFException.class, SocketException.class));
     }
 
-    /** The warehouse takes no connection just now. */
+    /** Whether the warehouse accepts no connection just now, as when it has too many. */
     protected boolean busy(SQLException error) {
         return false;
     }
 
-    /** A table was replaced under the statement, so a fresh start may well work. */
-    protected boolean overtaken(SQLException error) {
+    /**
+     * Whether another transaction got in the statement's way, as by replacing a table, so that a retry may well work.
+     */
+    protected boolean concurrentChange(SQLException error) {
         return false;
     }
 

@@ -18,8 +18,11 @@ import org.jspecify.annotations.Nullable;
 /** Connects through the adapter's JDBC driver. */
 final class DriverConnections implements ConnectionSource {
 
-    /** Accounts lock after a few bad passwords, and a silent host is slow to fail, so one model's try answers for all. */
-    private static final Duration REFUSAL_STANDS = Duration.ofMinutes(1);
+    /**
+     * How long a failed sign-in is remembered and thrown again, in place of a new attempt for each model. Accounts lock
+     * after a few bad passwords, and a silent host is slow to fail.
+     */
+    private static final Duration REFUSAL_REMEMBERED_FOR = Duration.ofMinutes(1);
 
     /** Time enough for a person at a browser. A sign-in that takes longer has hung, and must not hold up the next. */
     private static final Duration LONGEST_SIGN_IN = Duration.ofMinutes(3);
@@ -71,7 +74,7 @@ final class DriverConnections implements ConnectionSource {
     }
 
     private synchronized boolean acceptedSoFar() throws SQLException {
-        if (refusal != null && System.nanoTime() - refusedAt < REFUSAL_STANDS.toNanos()) {
+        if (refusal != null && System.nanoTime() - refusedAt < REFUSAL_REMEMBERED_FOR.toNanos()) {
             throw refusal;
         }
         return accepted;
@@ -94,7 +97,7 @@ final class DriverConnections implements ConnectionSource {
         Driver driver = driver();
         Connection connection;
         try {
-            connection = dial(driver, all, retries, control);
+            connection = connectWithRetries(driver, all, retries, control);
         } catch (SQLException error) {
             remember(error);
             throw error;
@@ -125,7 +128,7 @@ final class DriverConnections implements ConnectionSource {
     }
 
     /** Waits 1, 4, 9 and so on seconds between tries, for as long as the time limit allows. */
-    private @Nullable Connection dial(Driver driver, Properties all, int retries, QueryControl control)
+    private @Nullable Connection connectWithRetries(Driver driver, Properties all, int retries, QueryControl control)
             throws SQLException {
         long start = System.nanoTime();
         for (long attempt = 1; ; attempt++) {
@@ -133,9 +136,9 @@ final class DriverConnections implements ConnectionSource {
                 return driver.connect(url, all);
             } catch (SQLException error) {
                 Duration pause = Duration.ofSeconds(attempt * attempt);
-                boolean passing = adapter.diagnosis().unreachable(error)
+                boolean retryable = adapter.diagnosis().unreachable(error)
                         || adapter.diagnosis().busy(error);
-                if (!passing
+                if (!retryable
                         || attempt > retries
                         || pause.plusNanos(System.nanoTime() - start).compareTo(control.timeout()) > 0) {
                     throw error;

@@ -6,7 +6,10 @@ import java.util.OptionalInt;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** A warehouse gives an error's place in our statement. This finds it in the user's query, which starts on the second line. */
+/**
+ * Finds an error's line in the user's query. The warehouse gives its place in our whole statement, in which that query
+ * starts on the second line.
+ */
 final class ErrorLines {
     private static final Pattern LINE = Pattern.compile("(?:\\n\\s*LINE|error line) (\\d{1,9})\\b");
     private static final Pattern CHARACTER = Pattern.compile("\\n\\s*Position: (\\d{1,9})");

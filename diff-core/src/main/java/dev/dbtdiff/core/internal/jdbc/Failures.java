@@ -13,12 +13,12 @@ import java.util.OptionalInt;
 public final class Failures {
     private static final int MAX_WORDS_LENGTH = 500;
 
-    /** The cause of a failure that a fresh start may mend. */
+    /** Marks a failure that was caused by a write to a source, and that a retry may mend. */
     static final class SourceChanged extends Exception {
         private static final long serialVersionUID = 1;
     }
 
-    /** The cause of a statement's not being sent. */
+    /** Marks a failure in which the statement was too long to send. */
     private static final class StatementTooLong extends Exception {
         private static final long serialVersionUID = 1;
     }
@@ -48,9 +48,9 @@ public final class Failures {
     }
 
     DiffException connecting(SQLException error) {
-        // A session's connection can be ended for a writer's sake between two requests.
-        if (diagnosis.overtaken(error)) {
-            return whyBrokenOff(error);
+        // The server can end a session's connection between two requests, to let a writer through.
+        if (diagnosis.concurrentChange(error)) {
+            return transientFailure(error);
         }
         return new DiffException(
                 Kind.CONNECTION,
@@ -64,8 +64,8 @@ public final class Failures {
 
     /** For a statement that reads no rows, so that the warehouse's words cannot hold a value. */
     public DiffException unreadable(String what, SQLException error) {
-        return brokenOff(error)
-                ? whyBrokenOff(error)
+        return isTransient(error)
+                ? transientFailure(error)
                 : new DiffException(
                         Kind.UNREADABLE,
                         "Cannot read " + what + ": " + words(error) + " " + diagnosis.remedyForReading(error),
@@ -75,8 +75,8 @@ public final class Failures {
 
     /** For a statement that reads no rows. */
     public DiffException badCondition(String what, SQLException error) {
-        return brokenOff(error)
-                ? whyBrokenOff(error)
+        return isTransient(error)
+                ? transientFailure(error)
                 : new DiffException(
                         Kind.BAD_OPTIONS,
                         "The where condition does not fit " + what + ": " + words(error)
@@ -90,8 +90,8 @@ public final class Failures {
         String why = String.valueOf(error.getSQLState()).startsWith("22")
                 ? "It failed on a value."
                 : "The warehouse refused it: " + words(error);
-        return brokenOff(error)
-                ? whyBrokenOff(error)
+        return isTransient(error)
+                ? transientFailure(error)
                 : new DiffException(Kind.BAD_OPTIONS, why + " Write one that is valid on both sides.", null, error);
     }
 
@@ -116,8 +116,8 @@ public final class Failures {
     }
 
     private DiffException onRows(SQLException error, String remedy) {
-        if (brokenOff(error)) {
-            return whyBrokenOff(error);
+        if (isTransient(error)) {
+            return transientFailure(error);
         }
         String idle = diagnosis.cannotCompute(error);
         if (idle != null) {
@@ -140,7 +140,7 @@ public final class Failures {
                 new StatementTooLong());
     }
 
-    /** Whether it was a statement's length, so that nothing ran and a shorter one may do. */
+    /** Whether the statement was too long to send, so that nothing ran and a shorter one may work. */
     public static boolean isTooLong(DiffException failure) {
         return failure.getCause() instanceof StatementTooLong;
     }
@@ -177,26 +177,30 @@ public final class Failures {
         return new DiffException(Kind.CANCELLED, "The diff was cancelled before it finished.");
     }
 
-    /** Whether a fresh start, on a new connection and a new snapshot, may mend it. */
-    public static boolean passing(DiffException failure, Diagnosis diagnosis) {
+    /** Whether a retry, on a new connection and a new snapshot, may succeed. */
+    public static boolean isRetryable(DiffException failure, Diagnosis diagnosis) {
         return failure.getCause() instanceof SourceChanged
                 || (failure.getCause() instanceof SQLException error && diagnosis.dropped(error));
     }
 
-    /** @throws DiffException if the error is not the warehouse's answer to the statement itself */
-    public void requireUnbroken(SQLException error) {
-        if (brokenOff(error)) {
-            throw whyBrokenOff(error);
+    /**
+     * Returns only if the error is the statement's own fault.
+     *
+     * @throws DiffException if the connection was lost, or another transaction got in the way
+     */
+    public void throwIfTransient(SQLException error) {
+        if (isTransient(error)) {
+            throw transientFailure(error);
         }
     }
 
     /** The statement was sound, and something else ended it. */
-    private boolean brokenOff(SQLException error) {
-        return diagnosis.overtaken(error) || diagnosis.dropped(error);
+    private boolean isTransient(SQLException error) {
+        return diagnosis.concurrentChange(error) || diagnosis.dropped(error);
     }
 
-    private DiffException whyBrokenOff(SQLException error) {
-        if (diagnosis.overtaken(error)) {
+    private DiffException transientFailure(SQLException error) {
+        if (diagnosis.concurrentChange(error)) {
             return changed("a table that the diff reads");
         }
         return new DiffException(

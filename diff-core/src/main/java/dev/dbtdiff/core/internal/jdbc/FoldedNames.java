@@ -7,7 +7,10 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 
-/** Where a setting makes even quoted names ignore case, two columns could be read as one, and the other never. */
+/**
+ * Refuses a source with two columns whose names differ only in case, where a setting makes even quoted names ignore
+ * case. One column would be compared twice, and the other never.
+ */
 public final class FoldedNames {
     private FoldedNames() {}
 

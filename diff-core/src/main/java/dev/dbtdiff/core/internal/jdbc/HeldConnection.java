@@ -12,8 +12,8 @@ import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Gives one request after another the same connection. Once it is lost it stays lost, so that no request can take a new
- * connection for the one that has its tables.
+ * Gives one request after another the same connection. Once that is lost, every request fails, so that none runs on a
+ * new connection that lacks the temporary tables.
  */
 public final class HeldConnection implements ConnectionSource {
     private final ConnectionSource connections;
@@ -48,7 +48,9 @@ public final class HeldConnection implements ConnectionSource {
         return restrictions;
     }
 
-    /** Between requests, it is in use only if the last one hung and was abandoned. */
+    /**
+     * Whether a new request may take it. If it is still in use between requests, the last one hung and was abandoned.
+     */
     public boolean usable() {
         return !lost && !inUse;
     }

@@ -97,7 +97,7 @@ public final class RetryingWarehouse implements Warehouse {
         });
     }
 
-    /** A session guards its own requests. */
+    /** A session retries its own requests. */
     @Override
     public Optional<WarehouseSession> openSession(QueryControl control) {
         return warehouse.openSession(control);
@@ -117,7 +117,7 @@ public final class RetryingWarehouse implements Warehouse {
             } catch (DiffException failure) {
                 Duration left =
                         control.timeout().minusNanos(System.nanoTime() - start).minus(pause);
-                if (!Failures.passing(failure, diagnosis) || !repeatable.getAsBoolean() || left.isNegative()) {
+                if (!Failures.isRetryable(failure, diagnosis) || !repeatable.getAsBoolean() || left.isNegative()) {
                     throw failure;
                 }
                 await(pause, control.cancellation());

@@ -31,18 +31,21 @@ public final class SerialSession implements WarehouseSession {
     private static final Duration HOUSEKEEPING_LIMIT = Duration.ofSeconds(30);
     private static final long POLL_MILLIS = 1000;
 
-    /** A session that expects one caller at a time. */
-    public interface Unguarded extends WarehouseSession {
+    /** The session underneath, which expects one caller at a time and does not retry. */
+    public interface Delegate extends WarehouseSession {
         /** Whether the warehouse and the role allow a temporary table. */
         boolean allowsTempTables(QueryControl control);
 
         void drop(TempTable table, QueryControl control);
 
-        /** Lets go of the connection if its locks keep someone waiting. */
-        void giveWay(QueryControl control);
+        /**
+         * Closes the connection if another user is waiting for one of its locks. The next request makes its tables
+         * again.
+         */
+        void releaseIfBlocking(QueryControl control);
     }
 
-    private final Unguarded session;
+    private final Delegate session;
     private final RetryingWarehouse retrying;
     private final DeadlineWarehouse guarded;
     private final QueryControl whole;
@@ -51,16 +54,16 @@ public final class SerialSession implements WarehouseSession {
     private final Cancellation closing = new Cancellation();
     private final CountDownLatch closed = new CountDownLatch(1);
 
-    private SerialSession(Unguarded session, Diagnosis diagnosis, QueryControl whole) {
+    private SerialSession(Delegate session, Diagnosis diagnosis, QueryControl whole) {
         this.session = session;
         this.retrying = new RetryingWarehouse(session, diagnosis);
-        this.guarded = new DeadlineWarehouse(retrying, DeadlineWarehouse.PATIENCE);
+        this.guarded = new DeadlineWarehouse(retrying, DeadlineWarehouse.SHUTDOWN_GRACE);
         this.whole = whole;
         this.deadline = Watchdog.deadline(whole.timeout());
     }
 
     /** Empty if temporary tables are refused. */
-    public static Optional<WarehouseSession> open(Unguarded session, Diagnosis diagnosis, QueryControl control) {
+    public static Optional<WarehouseSession> open(Delegate session, Diagnosis diagnosis, QueryControl control) {
         SerialSession serial = new SerialSession(session, diagnosis, control);
         boolean allowed = false;
         try {
@@ -142,7 +145,7 @@ public final class SerialSession implements WarehouseSession {
                 if (expired() || whole.cancellation().isCancelled()) {
                     close();
                 } else {
-                    housekeeping(session::giveWay);
+                    housekeeping(session::releaseIfBlocking);
                 }
             }
         } catch (InterruptedException interrupted) {

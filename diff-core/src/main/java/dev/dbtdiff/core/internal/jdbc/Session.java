@@ -71,7 +71,10 @@ public final class Session implements AutoCloseable {
         }
     }
 
-    /** Leaves the driver's error for the caller to explain, unless the diff was stopped. */
+    /**
+     * Runs a query, and leaves the driver's error for the caller to explain, unless the diff was cancelled or timed
+     * out.
+     */
     public <T> T attempt(String sql, Reader<T> reader) throws SQLException {
         return attempt(sql, 0, reader);
     }
@@ -93,7 +96,7 @@ public final class Session implements AutoCloseable {
         return adapter.prepare(statement, adapter.dialect().statement(sql), control);
     }
 
-    /** The same for what a client can find out without a statement. */
+    /** As {@link #attempt}, for what the client can find out without a statement, such as metadata. */
     public <T> T ask(Question<T> question) throws SQLException {
         watchdog.check();
         try {
@@ -109,7 +112,7 @@ public final class Session implements AutoCloseable {
         send(statement -> statement.execute(prepare(statement, sql)));
     }
 
-    /** The same, giving how many rows it wrote. */
+    /** As {@link #execute}, and returns how many rows the statement wrote. */
     public long update(String sql) throws SQLException {
         return send(statement -> statement.executeLargeUpdate(prepare(statement, sql)));
     }
@@ -231,7 +234,10 @@ public final class Session implements AutoCloseable {
         watchdog = watchdog.withGrace();
     }
 
-    /** Goes on after a statement has failed, perhaps on a new snapshot. So it is only for before any rows are read. */
+    /**
+     * Makes the connection usable after a statement has failed. That may take a new snapshot, so call it only before
+     * any rows are read.
+     */
     public void recover() throws SQLException {
         adapter.recover(connection, control);
     }

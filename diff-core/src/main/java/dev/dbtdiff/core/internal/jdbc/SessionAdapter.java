@@ -16,15 +16,20 @@ public interface SessionAdapter extends Adapter {
     /** Sets up a new connection, before its first request. */
     default void start(Connection connection, QueryControl control) throws SQLException {}
 
-    /** @throws SQLException if the request has cost the connection its temporary tables, or its use */
+    /**
+     * Called after each request.
+     *
+     * @throws SQLException if the connection has lost its temporary tables, or can no longer be used
+     */
     void end(Connection connection) throws SQLException;
 
-    /** Comes before the connection is closed, for where that does not remove its tables. */
+    /** Called before the connection is closed, to drop its tables where closing does not. */
     default void finish(Connection connection) throws SQLException {}
 
     /**
-     * Whether a query reads a clock that moves from one statement to the next. Two tables of it would differ for no other
-     * reason, so it gets none: inlined, both sides of a diff are in one statement.
+     * Whether a query reads a clock that moves from one statement to the next. Such a query gets no temporary table,
+     * since two tables made from it would differ by the time alone. Inlined, both sides of a diff read the clock in one
+     * statement.
      */
     default boolean readsStatementClock(String query) {
         return false;

@@ -13,19 +13,19 @@ import org.jspecify.annotations.Nullable;
 
 /** Makes sure that a request's statements all read the same {@linkplain Adapter#version version} of each side. */
 public final class SourceVersions {
-    private record Seen(
+    private record SourceVersion(
             String title, Source source, @Nullable String version) {}
 
     private final Session session;
     private final Adapter adapter;
-    private final List<Seen> before;
+    private final List<SourceVersion> before;
 
     private SourceVersions(Session session, Adapter adapter, Map<DiffSide, Source> sides) {
         this.session = session;
         this.adapter = adapter;
         before = sides.entrySet().stream()
                 .sorted(Map.Entry.comparingByKey())
-                .map(side -> look(Failures.title(side.getKey(), side.getValue()), side.getValue()))
+                .map(side -> versionOf(Failures.title(side.getKey(), side.getValue()), side.getValue()))
                 .filter(seen -> seen.version() != null)
                 .toList();
     }
@@ -39,7 +39,7 @@ public final class SourceVersions {
         } catch (DiffException failure) {
             throw failure.kind() == DiffException.Kind.QUERY_FAILED ? versions.explain(failure) : failure;
         }
-        List<Seen> changed = versions.changed();
+        List<SourceVersion> changed = versions.changed();
         if (!changed.isEmpty() && !versions.readAtOneMoment(changed)) {
             throw Failures.changed(changed.get(0).title());
         }
@@ -48,31 +48,34 @@ public final class SourceVersions {
 
     private DiffException explain(DiffException failure) {
         try {
-            List<Seen> changed = changed();
+            List<SourceVersion> changed = changed();
             return changed.isEmpty() ? failure : Failures.changed(changed.get(0).title());
         } catch (DiffException unknown) {
             return failure;
         }
     }
 
-    private List<Seen> changed() {
+    private List<SourceVersion> changed() {
         if (!before.isEmpty()) {
-            // Counts outlive an explanation that ran out of time, so they must still be checked.
+            // The counts are reported even if the explanation ran out of time, so the versions must still be checked.
             session.allowGrace();
         }
         return before.stream()
-                .filter(seen -> !seen.equals(look(seen.title(), seen.source())))
+                .filter(seen -> !seen.equals(versionOf(seen.title(), seen.source())))
                 .toList();
     }
 
-    /** A single statement mixes nothing, which lets a view over a source that never rests be compared at all. */
-    private boolean readAtOneMoment(List<Seen> changed) {
+    /**
+     * Whether the rows were read by a single statement, which cannot mix two versions. Without this exception, a view
+     * over a source that is written to all the time could never be compared.
+     */
+    private boolean readAtOneMoment(List<SourceVersion> changed) {
         return adapter.isolatesEachStatement()
                 && session.reads() <= 1
-                && changed.stream().allMatch(this::hasItsColumnsStill);
+                && changed.stream().allMatch(this::hasSameColumns);
     }
 
-    private boolean hasItsColumnsStill(Seen seen) {
+    private boolean hasSameColumns(SourceVersion seen) {
         List<Column> described = session.described(seen.source());
         try {
             return Objects.equals(described, session.columns(seen.source()));
@@ -81,9 +84,9 @@ public final class SourceVersions {
         }
     }
 
-    private Seen look(String title, Source source) {
+    private SourceVersion versionOf(String title, Source source) {
         try {
-            return new Seen(title, source, adapter.version(session, source));
+            return new SourceVersion(title, source, adapter.version(session, source));
         } catch (SQLException error) {
             throw session.failures().unreadable(title, error);
         }

@@ -46,7 +46,7 @@ final class Watchdog implements AutoCloseable {
         return System.nanoTime() + (limit.compareTo(LONGEST) > 0 ? LONGEST : limit).toNanos();
     }
 
-    /** This one, or if time is nearly up, one that allows a moment more. */
+    /** This watchdog, or if its time is nearly up, a new one that allows {@link #GRACE} more. */
     Watchdog withGrace() {
         long later = deadline(GRACE);
         if (cut || deadline - later >= 0) {
@@ -85,7 +85,7 @@ final class Watchdog implements AutoCloseable {
         }
     }
 
-    /** A request that arrives just before its statement is lost, so it is repeated. */
+    /** A cancellation that reaches the server just before the statement has no effect, so it is repeated. */
     private void keepCancelling() {
         try {
             do {
@@ -112,7 +112,7 @@ final class Watchdog implements AutoCloseable {
             cut = true;
             connection.abort(Runnable::run);
         } catch (SQLException | UnsupportedOperationException cannot) {
-            // Its caller stops waiting soon, in any case.
+            // DeadlineWarehouse soon stops waiting for the request in any case.
         }
     }
 

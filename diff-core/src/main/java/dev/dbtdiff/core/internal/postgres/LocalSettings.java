@@ -9,11 +9,16 @@ final class LocalSettings {
             "CASE WHEN current_setting('client_connection_check_interval', true) = '0' AND version() ~* 'linux|darwin|bsd'"
                     + " THEN " + set("client_connection_check_interval", "2s") + " END";
 
-    /** Rows are fetched by address in the order of their pages. A cost that someone has chosen stays. */
+    /**
+     * Rows are fetched by ctid in page order, which is nearly sequential. A cost that an administrator has set is kept.
+     */
     private static final String CHEAP_RANDOM_READS = "(SELECT " + set("random_page_cost", "1.1")
             + " FROM pg_catalog.pg_settings WHERE name = 'random_page_cost' AND source = 'default')";
 
-    /** An open session is never idle for long, so this ends one whose machine has vanished. A limit of the server's stays. */
+    /**
+     * A live session is never idle for long, so this ends only one whose client has vanished. A limit that is already
+     * set is kept.
+     */
     private static final String LIMIT_IDLING = "CASE WHEN current_setting('idle_in_transaction_session_timeout') = '0'"
             + " THEN " + set("idle_in_transaction_session_timeout", "10min") + " END";
 

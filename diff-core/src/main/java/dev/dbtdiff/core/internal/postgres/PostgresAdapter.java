@@ -81,7 +81,8 @@ public sealed class PostgresAdapter implements Adapter permits PostgresSessionAd
         Map<String, String> properties = new HashMap<>(given);
         properties.putIfAbsent("ApplicationName", "dbt-diff");
         properties.putIfAbsent("tcpKeepAlive", "true");
-        // Or the driver would send a SET and name its statements, and both outlive a turn on a pooled session.
+        // Without these the driver sends a SET and prepares named statements. Behind a pooler, both would outlive the
+        // transaction and reach other clients.
         properties.putIfAbsent("assumeMinServerVersion", "10");
         properties.putIfAbsent("prepareThreshold", "0");
         return properties;
@@ -128,7 +129,8 @@ public sealed class PostgresAdapter implements Adapter permits PostgresSessionAd
                         places,
                         i -> " LEFT JOIN (SELECT * FROM " + dialect().from(sources.get(i))
                                 + " dbt_diff_source LIMIT 0) s" + i + " ON true");
-        // The driver asks the catalog about each column that it can trace to a table, which a union's it cannot.
+        // The driver queries the catalog about each result column that comes straight from a table. The empty UNION
+        // hides where the columns come from, which saves that round trip.
         String sql = "WITH dbt_diff_described AS (" + described
                 + ") SELECT * FROM dbt_diff_described UNION ALL SELECT * FROM dbt_diff_described WHERE false";
         try {
@@ -136,7 +138,7 @@ public sealed class PostgresAdapter implements Adapter permits PostgresSessionAd
                     sql, row -> row.next() && !row.getBoolean(1) ? split(row.getMetaData(), sources) : Map.of());
         } catch (SQLException error) {
             // Describing them one by one tells which of them is at fault, if any: together they may be just too wide.
-            session.failures().requireUnbroken(error);
+            session.failures().throwIfTransient(error);
             session.recover();
             return Map.of();
         }

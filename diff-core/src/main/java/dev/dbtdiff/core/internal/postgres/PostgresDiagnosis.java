@@ -23,13 +23,14 @@ final class PostgresDiagnosis extends Diagnosis {
             + " Through a view, it is the view's owner who needs that, unless the view is security_invoker.";
 
     @Override
-    protected boolean overtaken(SQLException error) {
+    protected boolean concurrentChange(SQLException error) {
         return Set.of(SERIALIZATION_FAILURE, DEADLOCK).contains(code(error));
     }
 
     @Override
-    protected boolean hungUp(SQLException error) {
-        return (super.hungUp(error) || TRANSACTION_TOO_LONG.contains(code(error))) && !isAnotherHostsCertificate(error);
+    protected boolean connectionClosed(SQLException error) {
+        return (super.connectionClosed(error) || TRANSACTION_TOO_LONG.contains(code(error)))
+                && !isAnotherHostsCertificate(error);
     }
 
     @Override
@@ -37,7 +38,7 @@ final class PostgresDiagnosis extends Diagnosis {
         return Set.of(TOO_MANY_CONNECTIONS, "57P03").contains(code(error));
     }
 
-    /** A function can reach such a table while rows are being read. */
+    /** A function can read a table with row-level security, which shows only once rows are being read. */
     @Override
     protected @Nullable String cannotCompute(SQLException error) {
         return hidesRows(error)

@@ -96,7 +96,7 @@ final class PostgresDialect implements Dialect {
                 : Dialect.super.text(value, type);
     }
 
-    /** A bpchar with no length keeps its trailing blanks, which a cast drops. */
+    /** A bpchar with no length keeps its trailing blanks. A cast to text would drop them, and concat does not. */
     @Override
     public @Nullable String spelling(String column, String typeName) {
         return typeName.equals("character") ? "concat(" + column + ")" : Dialect.super.spelling(column, typeName);
@@ -139,8 +139,8 @@ final class PostgresDialect implements Dialect {
     }
 
     /**
-     * Each input has a seed of its own, so that values cannot trade places unnoticed. The outer call keeps the sums of
-     * two rows from doing the same.
+     * Each input has its own seed, so that swapping values between columns changes the hash. The outer hash mixes the
+     * XOR of the inputs, so that swapping values between rows changes the sum of the rows' hashes.
      */
     @Override
     public String hash(List<Operand> operands) {
@@ -152,7 +152,10 @@ final class PostgresDialect implements Dialect {
         return "hashint4extended(0, " + Sql.chain(" # ", hashes) + ")";
     }
 
-    /** Mends two blind spots: a numeric's hash leaves out its sign, and that of a bigint or a time XORs its halves. */
+    /**
+     * Works around two weaknesses of PostgreSQL's hashes: a numeric's leaves out the sign, and that of a bigint or a
+     * time XORs its two halves.
+     */
     private static List<String> hashes(String value, ColumnType type, Random seeds) {
         BinaryOperator<String> call = (function, input) -> function + "(" + input + ", " + seeds.nextLong() + ")";
         Supplier<String> anyType = () -> call.apply("hash_array_extended", "ARRAY[" + value + "]");

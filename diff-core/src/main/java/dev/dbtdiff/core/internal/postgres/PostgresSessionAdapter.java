@@ -19,14 +19,15 @@ import java.util.Map;
 import java.util.Set;
 
 /**
- * The whole session is one transaction that is never committed. So it has one snapshot and one {@code now()}, a pooler keeps
- * it on one server connection, and its tables go however it ends. Between requests it is always read-only, inside a savepoint.
- * Only rolling back to that savepoint, or releasing it, makes it writable, for as long as it takes to make or drop a table.
+ * The whole session is one transaction that is never committed. So it has one snapshot and one {@code now()}, a pooler
+ * keeps it on one server connection, and its temporary tables vanish however it ends. Between requests the transaction
+ * is read-only, inside a savepoint. Rolling back to that savepoint, or releasing it, makes the transaction writable,
+ * which is done only to create or drop a table.
  */
 final class PostgresSessionAdapter extends PostgresAdapter implements SessionAdapter {
-    private static final String SAVE = "SAVEPOINT dbt_diff";
-    private static final String UNDO = "ROLLBACK TO SAVEPOINT dbt_diff";
-    private static final String KEEP = "RELEASE SAVEPOINT dbt_diff";
+    private static final String SAVEPOINT = "SAVEPOINT dbt_diff";
+    private static final String ROLLBACK = "ROLLBACK TO SAVEPOINT dbt_diff";
+    private static final String RELEASE = "RELEASE SAVEPOINT dbt_diff";
 
     /** A smaller table needs no statistics, and takes too little space to be worth dropping before the session ends. */
     private static final int LARGE_TABLE_ROWS = 10_000;
@@ -46,7 +47,7 @@ final class PostgresSessionAdapter extends PostgresAdapter implements SessionAda
     private enum State {
         /** Only reading, with a diff's settings. Rolling back frees the locks of what was read. */
         READING,
-        /** Making a table, which rolling back would lose. */
+        /** A table has been created and filled. Rolling back would lose it, so the savepoint must be released. */
         TABLE_MADE,
         /** Part of a change, or a statement that failed. It has to be rolled back. */
         UNFINISHED,
@@ -56,12 +57,14 @@ final class PostgresSessionAdapter extends PostgresAdapter implements SessionAda
 
     private final Set<String> largeTables = new HashSet<>();
 
-    /** What has been described since the last rollback. Its locks are still held, so it cannot have changed. */
+    /**
+     * The columns of the sources described inside this savepoint. They are still locked, so they cannot have changed.
+     */
     private final Map<Source, List<Column>> described = new HashMap<>();
 
     private volatile State state = State.UNFINISHED;
 
-    /** That of the request whose settings are in force. */
+    /** The control of the request whose settings, such as the time limit, are in force. */
     private QueryControl settings = QueryControl.within(Duration.ZERO);
 
     /** A query that reads a temporary table runs on one core. */
@@ -72,7 +75,9 @@ final class PostgresSessionAdapter extends PostgresAdapter implements SessionAda
 
     @Override
     public void start(Connection connection, QueryControl control) throws SQLException {
-        execute(connection, LocalSettings.forSession(control) + "; " + SAVE + "; " + LocalSettings.forDiff(control));
+        execute(
+                connection,
+                LocalSettings.forSession(control) + "; " + SAVEPOINT + "; " + LocalSettings.forDiff(control));
         state = State.READING;
         settings = control;
     }
@@ -100,7 +105,7 @@ final class PostgresSessionAdapter extends PostgresAdapter implements SessionAda
         }
         described.clear();
         state = State.UNFINISHED;
-        execute(connection, UNDO + "; " + LocalSettings.forDiff(control));
+        execute(connection, ROLLBACK + "; " + LocalSettings.forDiff(control));
         state = State.READING;
         settings = control;
     }
@@ -119,7 +124,7 @@ final class PostgresSessionAdapter extends PostgresAdapter implements SessionAda
     /** The statements that end what the savepoint holds, and leave a new and empty one, in which the transaction is writable. */
     private String leaveSavepoint() {
         described.clear();
-        return state == State.TABLE_MADE ? KEEP + "; " + SAVE : UNDO;
+        return state == State.TABLE_MADE ? RELEASE + "; " + SAVEPOINT : ROLLBACK;
     }
 
     @Override
@@ -190,9 +195,13 @@ final class PostgresSessionAdapter extends PostgresAdapter implements SessionAda
         return true;
     }
 
-    /** @throws DiffException if the error came of a query that does not compile, or that the role may not run */
+    /**
+     * Tells a faulty query from other failures, by rolling back and compiling the query alone.
+     *
+     * @throws DiffException if the query does not compile, or the role may not run it
+     */
     private void requireValid(Session session, Source.Query query, SQLException error) throws SQLException {
-        session.failures().requireUnbroken(error);
+        session.failures().throwIfTransient(error);
         session.recover();
         session.compile(query);
     }
@@ -204,12 +213,14 @@ final class PostgresSessionAdapter extends PostgresAdapter implements SessionAda
             session.execute(leaveSavepoint());
             // If one of these fails, there is no savepoint to roll back to.
             state = State.BROKEN;
-            session.execute(String.join("; ", KEEP, "TRUNCATE " + table, "DROP TABLE " + table, SAVE));
+            session.execute(String.join("; ", RELEASE, "TRUNCATE " + table, "DROP TABLE " + table, SAVEPOINT));
             state = State.UNFINISHED;
         }
     }
 
-    /** The locks that only a diff has taken are given up first, which costs no table. */
+    /**
+     * Before it answers yes, it rolls back any reading and asks again. That frees the diffs' locks and loses no table.
+     */
     @Override
     public boolean blocksOthers(Session session) throws SQLException {
         boolean blocking = session.attempt(BLOCKS_OTHERS, ResultSet::next);

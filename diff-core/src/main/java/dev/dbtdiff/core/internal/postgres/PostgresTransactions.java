@@ -24,17 +24,19 @@ import java.util.function.Supplier;
 final class PostgresTransactions implements ConnectionSource {
     private static final String IN_UTC = "SET LOCAL TimeZone = 'UTC'";
 
-    /** For BEGIN and ROLLBACK, which no watchdog covers. A firewall may have forgotten the connection. */
+    /**
+     * The network timeout for BEGIN and ROLLBACK, which no watchdog covers. A firewall may have dropped the connection.
+     */
     private static final int LONGEST_WAIT_MILLIS = 5000;
 
-    /** A server has few connections to give, so the service holds none between pull requests. */
+    /** A server allows few connections, so this is short enough that the service holds none between pull requests. */
     private static final Duration LONGEST_IDLE = Duration.ofSeconds(30);
 
     private final ConnectionSource connections;
     private final AtomicReference<String> setUp = new AtomicReference<>(IN_UTC);
     private final IdleConnections<Connection> idle = new IdleConnections<>(connection -> connection, LONGEST_IDLE);
 
-    /** @param driver makes the source of plain connections, which alone asks for the properties */
+    /** @param driver makes the source of plain connections, which reads the properties at each sign-in */
     PostgresTransactions(
             Supplier<Map<String, String>> properties,
             Function<Supplier<Map<String, String>>, ConnectionSource> driver) {
@@ -45,14 +47,23 @@ final class PostgresTransactions implements ConnectionSource {
         });
     }
 
-    /** Closing the connection leaves it idle, and rolling it back begins another transaction like the first. */
+    /**
+     * Closing the connection returns it to the pool, and rolling it back begins another transaction like the first.
+     */
     @Override
     public Connection open(QueryControl control) throws SQLException {
         Connection connection = inTransaction(control, true);
         AtomicBoolean reusable = new AtomicBoolean(true);
+        AtomicBoolean released = new AtomicBoolean();
         return Proxies.around(Connection.class, connection, (method, call) -> {
             if (method.equals("close")) {
-                release(connection, reusable.get());
+                if (!released.getAndSet(true)) {
+                    release(connection, reusable.get());
+                }
+                return null;
+            }
+            // A watchdog's abort can come just after the close, when another request may have the connection.
+            if (method.equals("abort") && released.get()) {
                 return null;
             }
             Object result = call.proceed();
@@ -63,7 +74,10 @@ final class PostgresTransactions implements ConnectionSource {
         });
     }
 
-    /** A cancellation travels on another socket, and if it came late it would strike the next request. */
+    /**
+     * A connection that had a statement cancelled is not reused: the cancellation travels on another socket, and could
+     * arrive during the next request.
+     */
     private static Statement notingCancellation(Statement statement, AtomicBoolean reusable) {
         return Proxies.around(Statement.class, statement, (method, call) -> {
             if (method.equals("cancel")) {

@@ -10,7 +10,10 @@ final class TupleIds implements RowAddresses {
     private static final String READABLE_TABLE = "SELECT 1 FROM pg_catalog.pg_class WHERE oid = to_regclass('%s')"
             + " AND relkind IN ('r', 'm') AND has_table_privilege(oid, 'SELECT')";
 
-    /** Any other plan means that the table has parts, as with inheritance or sharding, and that their ids repeat. */
+    /**
+     * Any other plan means that the table has parts, as with inheritance or sharding, and a ctid is unique only within
+     * a part.
+     */
     private static final String ONE_HEAP = "Tid Scan";
 
     static boolean existIn(Session session, String from) throws SQLException {

@@ -21,7 +21,7 @@ final class RedshiftDiagnosis extends Diagnosis {
     }
 
     @Override
-    protected boolean overtaken(SQLException error) {
+    protected boolean concurrentChange(SQLException error) {
         return error instanceof YieldedToWriter
                 || OVERTAKEN.matcher(String.valueOf(error.getMessage())).find();
     }

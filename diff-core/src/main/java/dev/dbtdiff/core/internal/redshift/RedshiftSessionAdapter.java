@@ -57,7 +57,7 @@ final class RedshiftSessionAdapter extends RedshiftAdapter implements SessionAda
     @Override
     public void begin(Connection connection, QueryControl control) {}
 
-    /** Any statement fails in a transaction that has been aborted. */
+    /** Checks that the transaction has not been aborted, in which case any statement fails. */
     @Override
     public void end(Connection connection) throws SQLException {
         try (Statement statement = connection.createStatement()) {

@@ -26,10 +26,10 @@ final class SnowflakeDiagnosis extends Diagnosis {
     }
 
     @Override
-    protected boolean hungUp(SQLException error) {
+    protected boolean connectionClosed(SQLException error) {
         int code = error.getErrorCode();
         return code != NO_WAREHOUSE
-                && (super.hungUp(error)
+                && (super.connectionClosed(error)
                         || SESSION_GONE.contains(code)
                         || (code == NO_ANSWER && causedBy(error, List.of(IOException.class))));
     }

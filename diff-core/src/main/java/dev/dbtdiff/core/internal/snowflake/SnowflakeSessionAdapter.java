@@ -55,7 +55,7 @@ final class SnowflakeSessionAdapter extends SnowflakeAdapter implements SessionA
         return CLOCK.matcher(query).find();
     }
 
-    /** A temporary table stands in an ordinary schema, though it takes no right to create tables there. */
+    /** A temporary table is named within an ordinary schema, but needs no privilege to create tables there. */
     @Override
     public RelationName tempName(Session session, String table) throws SQLException {
         if (currentSchema.isEmpty()) {

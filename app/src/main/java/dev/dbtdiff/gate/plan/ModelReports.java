@@ -23,8 +23,8 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /** Turns a diff, a new table's profile or a failure into a model's report, with its status and notices. */
-public final class Judge {
-    private Judge() {}
+public final class ModelReports {
+    private ModelReports() {}
 
     public static ModelReport compared(
             Subject subject, TableDiff diff, Threshold threshold, List<Notice> priorNotices) {

@@ -11,11 +11,11 @@ import dev.dbtdiff.gate.verdict.Notice;
 import java.util.List;
 
 /**
- * A table, read without any of its rows.
+ * Lists a table's columns without reading its rows, and names the table and its side in any error.
  *
  * @param side whose it is, such as {@code production's}
  */
-public record TableHead(String side, RelationName name) {
+public record TableDescriber(String side, RelationName name) {
 
     /**
      * @param key columns that it must have

@@ -11,13 +11,16 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 
-/** Asks the warehouse each of a plan's storage checks at most once, from any thread. */
-final class SharedStorage {
+/**
+ * Finds the models whose table in the pull request shares its storage with production's, so that a diff would compare a
+ * table with itself. It runs each {@link StorageCheck} at most once, and is thread-safe.
+ */
+final class SharedStorageCheck {
     private final Warehouse warehouse;
     private final List<StorageCheck> checks;
     private final Map<StorageCheck.Test, Boolean> answers = new ConcurrentHashMap<>();
 
-    SharedStorage(Warehouse warehouse, List<StorageCheck> checks) {
+    SharedStorageCheck(Warehouse warehouse, List<StorageCheck> checks) {
         this.warehouse = warehouse;
         this.checks = checks;
     }
