@@ -53,12 +53,12 @@ def time_edits(project: Project, parts: list[str], rounds: int) -> None:
             start = time.monotonic()
             seconds["run, elapsed_ms"].append(run(project, edit))
             seconds["run, whole process"].append(time.monotonic() - start)
-            if "preview" in parts:
-                start = time.monotonic()
-                report = dbt_diff(project, edit, "preview", "--dbt", str(DBT), "--base", "main")
-                seconds["preview, whole process"].append(time.monotonic() - start)
-                seconds["preview, elapsed_ms"].append(report["elapsed_ms"] / 1000)
-        # Once, since it takes several times as long as all the rest.
+        # These two run once, since each takes as long as all the rounds.
+        if "preview" in parts:
+            start = time.monotonic()
+            report = dbt_diff(project, edit, "preview", "--dbt", str(DBT), "--base", "main")
+            seconds["preview, whole process"].append(time.monotonic() - start)
+            seconds["preview, elapsed_ms"].append(report["elapsed_ms"] / 1000)
         if "peers" in parts and edit == "harmful":
             start = time.monotonic()
             project.build("base")
@@ -89,7 +89,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="bench/pull-request", description=__doc__)
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS, help="preview and peers add to tree")
     parser.add_argument("--databases", nargs="+", choices=("postgres", "duckdb"), default=("postgres", "duckdb"))
-    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--rounds", type=int, default=3, help="of tree")
     options = parser.parse_args()
     subprocess.run([LAUNCHER, "--version"], check=True, stdout=subprocess.DEVNULL)
     for name in options.databases:
@@ -107,7 +107,7 @@ def main() -> None:
             if {"tree", "preview", "peers"} & set(options.parts):
                 time_edits(created("tree", 10, 300_000), options.parts, options.rounds)
             if "many" in options.parts:
-                time_edits(created("many", 100, 30_000), [], options.rounds)
+                time_edits(created("many", 100, 30_000), [], rounds=1)
             if "traffic" in options.parts and isinstance(database, Postgres):
                 count_traffic(created("traffic", 40, 1000), database)
 
