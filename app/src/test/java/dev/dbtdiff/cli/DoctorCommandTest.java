@@ -95,9 +95,13 @@ class DoctorCommandTest {
     void theResultsOfABuildForAnotherTargetSayNothingOfThePrsTables() throws IOException {
         results = new String(results, UTF_8)
                 .replace("\"status\"", "\"relation_name\":\"prod.orders\",\"status\"")
+                .replace("\"one\"", "\"earlier\"")
                 .getBytes(UTF_8);
 
-        assertThat(doctor().out()).contains("Can read production's").doesNotContain("read the PR's");
+        assertThat(doctor().out())
+                .contains("no run_results.json beside it for this target")
+                .doesNotContain("read the PR's")
+                .contains("No problems");
     }
 
     @Test

@@ -17,6 +17,7 @@ import dev.dbtdiff.lineage.types.UnreadableSqlException;
 import dev.dbtdiff.manifest.Manifest;
 import dev.dbtdiff.manifest.Metadata;
 import dev.dbtdiff.manifest.Node;
+import dev.dbtdiff.manifest.RunResults;
 import dev.dbtdiff.run.Pipeline;
 import dev.dbtdiff.run.RunRequest;
 import dev.dbtdiff.warehouse.Profiles;
@@ -27,6 +28,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
@@ -57,7 +59,7 @@ public final class ProjectCheck {
     }
 
     public Optional<Build> build(Supplier<Build> reader) {
-        Optional<Build> found = checkup.attempt(reader);
+        Optional<Build> found = checkup.attempt(reader).map(ProjectCheck::withoutOtherTargets);
         found.ifPresent(build -> {
             Metadata metadata = build.manifest().metadata();
             checkup.ok("The manifest holds " + Words.count(build.manifest().modelCount(), "model") + ", from dbt "
@@ -68,11 +70,31 @@ public final class ProjectCheck {
                         + " is not supported. dbt-diff runs on " + SupportedWarehouses.supportedTypes("and") + ".");
             }
             if (build.results().isEmpty()) {
-                checkup.warning("There is no run_results.json beside it. `run` needs the one that `dbt build` writes.");
+                checkup.warning(
+                        "There is no run_results.json beside it for this target. `run` needs the one that `dbt build` writes.");
             }
             settings(build.manifest());
         });
         return found;
+    }
+
+    /** `dbt parse` for CI's target leaves in place the results of an earlier build for another. */
+    private static Build withoutOtherTargets(Build build) {
+        Manifest manifest = build.manifest();
+        Predicate<RunResults.Result> namesAnotherTable = result -> {
+            Node node = manifest.nodes().get(result.uniqueId());
+            return node != null
+                    && result.relationName() != null
+                    && !result.relationName().equals(node.relationName());
+        };
+        return new Build(
+                manifest,
+                build.results().stream()
+                        .filter(run -> Objects.equals(
+                                        run.metadata().invocationId(),
+                                        manifest.metadata().invocationId())
+                                || run.results().stream().noneMatch(namesAnotherTable))
+                        .toList());
     }
 
     public Optional<Manifest> production(Supplier<Optional<Manifest>> reader, Optional<Build> build) {

@@ -78,19 +78,12 @@ public final class WarehouseCheck {
                 .filter(run -> run.command().matches("build|run|seed|snapshot"))
                 .flatMap(run -> run.results().stream())
                 .filter(result -> result.status().equals("success"))
-                // `dbt parse` for CI's target leaves in place the results of a build for another.
-                .filter(result -> result.relationName() == null || namesItsTable(build.manifest(), result))
                 .map(RunResults.Result::uniqueId)
                 .collect(Collectors.toSet());
         List<Node> nodes = project.selected(build.manifest()).stream()
                 .filter(node -> built.contains(node.uniqueId()))
                 .toList();
         reads("the PR's", build.manifest(), nodes);
-    }
-
-    private static boolean namesItsTable(Manifest manifest, RunResults.Result result) {
-        Node node = manifest.nodes().get(result.uniqueId());
-        return node != null && Objects.equals(node.relationName(), result.relationName());
     }
 
     public void selfTest() {
