@@ -65,7 +65,7 @@ public final class TotalsReader {
         try {
             return ask(query -> query.run(request, false, invalid));
         } catch (DiffException failure) {
-            if (failure.kind() != DiffException.Kind.QUERY_FAILED || Failures.passing(failure, diagnosis)) {
+            if (failure.kind() != DiffException.Kind.QUERY_FAILED || Failures.isRetryable(failure, diagnosis)) {
                 throw failure;
             }
         }

@@ -86,7 +86,8 @@ class RedshiftTempTablesTest {
             throw new RedshiftDiagnosis.YieldedToWriter(new SQLException("terminating connection"));
         };
 
-        assertThat(Failures.passing(failure(() -> Session.open(ended, adapter, CONTROL, false)), adapter.diagnosis()))
+        assertThat(Failures.isRetryable(
+                        failure(() -> Session.open(ended, adapter, CONTROL, false)), adapter.diagnosis()))
                 .isTrue();
     }
 
