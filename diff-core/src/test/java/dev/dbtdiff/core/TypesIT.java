@@ -49,9 +49,9 @@ class TypesIT {
         assertThat(counts(asValue)).as(type + " as a value").containsExactly(0L, 0L, 1L, 2L);
         assertThat(asValue.explainFailure()).as(type).isNull();
         assertThat(database.query(asValue.inspectSql())).as(type).hasSize(1);
-        assertThat(counts(database.diff(production, pr, key("id", "v").explain(false))))
-                .as(type + " as a key")
-                .containsExactly(1L, 1L, 0L, 2L);
+        TableDiff asKey = database.diff(production, pr, key("id", "v").explain(false));
+        assertThat(counts(asKey)).as(type + " as a key").containsExactly(1L, 1L, 0L, 2L);
+        assertThat(asKey.rows().nullKey()).as(type + " as a NULL key").isEqualTo(new Sides(1, 1));
         assertThat(counts(database.diff(production, pr, key().explain(false).sampleRows(0))))
                 .as(type + " hashed")
                 .containsExactly(1L, 1L, 0L, 2L);

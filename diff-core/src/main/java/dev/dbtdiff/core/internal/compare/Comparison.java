@@ -152,6 +152,10 @@ public record Comparison(
         return dialect.read(alias + "." + dialect.quote(own.name()), dialect.type(own.type()), column.type());
     }
 
+    String isNull(DiffSide side, ComparedColumn column) {
+        return dialect.isNull(value(side, column), column.type());
+    }
+
     Operand operand(String value, ComparedColumn column) {
         return new Operand(dialect.comparable(value, column.type()), column.type());
     }

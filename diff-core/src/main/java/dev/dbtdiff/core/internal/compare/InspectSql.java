@@ -60,10 +60,11 @@ public final class InspectSql {
     /** One line for each differing key, with the old and new value of each changed column. */
     private String sideBySide(List<ComparedColumn> changed, List<ComparedColumn> unchanged) {
         List<ComparedColumn> key = comparison.key();
-        ComparedColumn first = key.get(0);
+        Function<DiffSide, String> absent =
+                side -> dialect.isNull(value(side, key.get(0)), key.get(0).type());
         List<String> items = new ArrayList<>();
-        items.add("CASE WHEN " + value(DiffSide.PRODUCTION, first) + " IS NULL THEN 'added' WHEN "
-                + value(DiffSide.PR, first) + " IS NULL THEN 'removed' ELSE 'modified' END AS diff_status");
+        items.add("CASE WHEN " + absent.apply(DiffSide.PRODUCTION) + " THEN 'added' WHEN " + absent.apply(DiffSide.PR)
+                + " THEN 'removed' ELSE 'modified' END AS diff_status");
         for (ComparedColumn column :
                 Stream.concat(visible(key).stream(), unchanged.stream()).toList()) {
             items.add("COALESCE(" + value(DiffSide.PR, column) + ", " + value(DiffSide.PRODUCTION, column) + ") AS "
@@ -75,7 +76,7 @@ public final class InspectSql {
             }
         }
         List<String> differs = new ArrayList<>();
-        differs.add(value(DiffSide.PRODUCTION, first) + " IS NULL OR " + value(DiffSide.PR, first) + " IS NULL");
+        differs.add(absent.apply(DiffSide.PRODUCTION) + " OR " + absent.apply(DiffSide.PR));
         Equality equality = new Equality(dialect);
         changed.forEach(column ->
                 differs.add(equality.changed(value(DiffSide.PRODUCTION, column), value(DiffSide.PR, column), column)));

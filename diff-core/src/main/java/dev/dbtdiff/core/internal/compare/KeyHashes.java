@@ -63,8 +63,7 @@ record KeyHashes(RowTotals totals, Differences found, long suspects, boolean set
                 Sql.batches(known == null ? RowTotals.countedColumns(comparison) : List.of(), BitCounts.BITS);
         Function<List<ComparedColumn>, String> name = word -> "z" + word.get(0).index();
         words.forEach(word -> items.put(
-                name.apply(word),
-                side -> Sql.bits(Sql.each(word, column -> comparison.value(side, column) + " IS NULL"))));
+                name.apply(word), side -> Sql.bits(Sql.each(word, column -> comparison.isNull(side, column)))));
 
         QueryBatch batch = new QueryBatch(dialect);
         SharedScan scan = batch.scan(batch.with().next(rows.bothSides(List.of(), items)));

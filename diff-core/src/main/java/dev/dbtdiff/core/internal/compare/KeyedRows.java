@@ -105,7 +105,7 @@ public final class KeyedRows {
             return fillNulls ? "COALESCE(" + form + ", " + dialect.placeholder(column.type()) + ")" : form;
         }));
         if (fillNulls) {
-            comparison.key().forEach(column -> forms.add(Sql.flag(comparison.value(side, column) + " IS NULL")));
+            comparison.key().forEach(column -> forms.add(Sql.flag(comparison.isNull(side, column))));
         }
         return forms;
     }

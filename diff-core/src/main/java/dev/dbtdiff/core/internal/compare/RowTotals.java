@@ -49,7 +49,7 @@ public record RowTotals(Sides rows, Sides nullKey, Map<ComparedColumn, Sides> nu
 
     private static Supplier<QueryBatch.Row> ask(
             QueryBatch batch, Comparison comparison, DiffSide side, List<ComparedColumn> counted) {
-        Function<ComparedColumn, String> isNull = column -> comparison.value(side, column) + " IS NULL";
+        Function<ComparedColumn, String> isNull = column -> comparison.isNull(side, column);
         // A warehouse may answer a count of one column from its statistics.
         Function<ComparedColumn, String> nulls = column -> "COUNT(*) - COUNT(" + comparison.value(side, column) + ")";
         List<ComparedColumn> key = comparison.key();

@@ -226,6 +226,12 @@ final class PostgresDialect implements Dialect {
         return "(" + a + " IS NOT DISTINCT FROM " + b + ")";
     }
 
+    /** IS NULL is also true of a composite value whose fields are all NULL. */
+    @Override
+    public String isNull(String value, ColumnType type) {
+        return type.is(Family.OTHER) ? "num_nulls(" + value + ") = 1" : Dialect.super.isNull(value, type);
+    }
+
     @Override
     public String widen(String value, ColumnType type) {
         return Sql.cast(value, "numeric");

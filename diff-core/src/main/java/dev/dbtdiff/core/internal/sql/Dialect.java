@@ -144,6 +144,11 @@ public interface Dialect {
         return "(" + a + " = " + b + " OR (" + a + " IS NULL AND " + b + " IS NULL))";
     }
 
+    /** True only if the value itself is NULL, and not if it is made of NULLs. */
+    default String isNull(String value, ColumnType type) {
+        return value + " IS NULL";
+    }
+
     /** A value as people read it, and NULL for NULL. */
     default String text(String value, ColumnType type) {
         return Sql.cast(value, textType().name());
