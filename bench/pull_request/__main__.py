@@ -16,7 +16,7 @@ from .databases import Database, DuckDb, Postgres, started_postgres
 from .project import DBT, Project
 from .traffic import counted
 
-PARTS = ("tree", "preview", "peers", "many", "traffic")
+PARTS = ("tree", "preview", "peers", "floor", "many", "traffic")
 LAUNCHER = os.environ.get("DBT_DIFF", str(Path("dbt-diff").resolve()))
 
 
@@ -44,8 +44,20 @@ def run(project: Project, edit: str, *more: str) -> float:
     return float(report["elapsed_ms"]) / 1000
 
 
+def bare_joins(project: Project, edit: str) -> dict[str, list[str]]:
+    """The least SQL that gives the counts, with no key checks, samples or explanation, and "before" already built."""
+    plain = project.full_joins(edit, "prod")
+    if edit == "harmless":
+        return {"bare SQL, one join": plain}
+    return {
+        "bare SQL, two joins": plain + project.full_joins(edit, "base"),
+        "bare SQL, one three-way join": project.full_joins(edit, "prod", "base"),
+    }
+
+
 def time_edits(project: Project, parts: list[str], rounds: int) -> None:
     print(f"\n## {project.database.name}: {project.models} tables of {project.rows:,} rows", flush=True)
+    second_build = project.build("base") if {"peers", "floor"} & set(parts) else 0
     for edit in ("harmless", "harmful"):
         seconds: dict[str, list[float]] = defaultdict(list)
         for _ in range(rounds):
@@ -61,9 +73,8 @@ def time_edits(project: Project, parts: list[str], rounds: int) -> None:
             seconds["preview, elapsed_ms"].append(report["elapsed_ms"] / 1000)
         if "peers" in parts and edit == "harmful":
             start = time.monotonic()
-            project.build("base")
             project.database.query_all(project.join_per_column(edit))
-            seconds["second build and join per column"].append(time.monotonic() - start)
+            seconds["second build and join per column"].append(second_build + time.monotonic() - start)
         for name, times in seconds.items():
             ratio = median(times) / median(seconds["dbt build"])
             each = ", ".join(f"{one:.1f}" for one in times)
@@ -87,7 +98,7 @@ def count_traffic(project: Project, server: Postgres) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="bench/pull-request", description=__doc__)
-    parser.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS, help="preview and peers add to tree")
+    parser.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS, help="preview, peers and floor add to tree")
     parser.add_argument("--databases", nargs="+", choices=("postgres", "duckdb"), default=("postgres", "duckdb"))
     parser.add_argument("--rounds", type=int, default=3, help="of tree")
     options = parser.parse_args()
@@ -104,7 +115,7 @@ def main() -> None:
                 project.create()
                 return project
 
-            if {"tree", "preview", "peers"} & set(options.parts):
+            if {"tree", "preview", "peers", "floor"} & set(options.parts):
                 time_edits(created("tree", 10, 300_000), options.parts, options.rounds)
             if "many" in options.parts:
                 time_edits(created("many", 100, 30_000), [], rounds=1)

@@ -105,6 +105,16 @@ class Project:
             for join in joins
         ]
 
+    def full_joins(self, edit: str, *others: str) -> list[str]:
+        """For each model, one statement that joins the PR's table to the others, and counts each column's changes."""
+        counts = ", ".join(
+            f"COUNT(CASE WHEN pr.{column} IS DISTINCT FROM {other}.{column} THEN 1 END)"
+            for other in others
+            for column in COLUMNS
+        )
+        joins = "".join(f" FULL JOIN {other}.$ {other} ON {other}.id = pr.id" for other in others)
+        return [f"SELECT {counts} FROM {edit}.$ pr{joins}".replace("$", f"orders_{n}") for n in range(self.models)]
+
     def dbt(self, *arguments: str) -> float:
         start = time.monotonic()
         subprocess.run([DBT, *arguments, "--quiet"], cwd=self.folder, check=True)

@@ -34,7 +34,7 @@ class FaultsIT implements Story.World {
     private static final long SEED = Long.getLong("faults.seed", 1);
     private static final int KILLS = 1 + PULLS / 50;
     private static final int AT_ONCE = 16;
-    private static final Duration PATIENCE = Duration.ofMinutes(4);
+    private static final Duration TIMEOUT = Duration.ofMinutes(4);
 
     @TempDir(cleanup = CleanupMode.ON_SUCCESS)
     Path folder;
@@ -116,7 +116,7 @@ class FaultsIT implements Story.World {
         playUntil(0);
         inFlight.forEach(FakeWebhooks.Event::send);
 
-        await().atMost(PATIENCE).during(Duration.ofSeconds(1)).untilAsserted(() -> stories.forEach(Story::assertEnded));
+        await().atMost(TIMEOUT).during(Duration.ofSeconds(1)).untilAsserted(() -> stories.forEach(Story::assertEnded));
         assertThat(github.calls("DELETE .*"))
                 .as("second comments that had to be removed")
                 .isEmpty();
@@ -136,7 +136,7 @@ class FaultsIT implements Story.World {
     }
 
     private void playUntil(int stepsLeft) throws InterruptedException {
-        Instant deadline = Instant.now().plus(PATIENCE);
+        Instant deadline = Instant.now().plus(TIMEOUT);
         while (stepsLeft() > stepsLeft) {
             assertThat(Instant.now())
                     .as("a PR is stuck; the logs are in %s", folder)
