@@ -65,6 +65,11 @@ def time_edits(project: Project, parts: list[str], rounds: int) -> None:
             start = time.monotonic()
             seconds["run, elapsed_ms"].append(run(project, edit))
             seconds["run, whole process"].append(time.monotonic() - start)
+            if "floor" in parts:
+                for name, queries in bare_joins(project, edit).items():
+                    start = time.monotonic()
+                    project.database.query_all(queries)
+                    seconds[name].append(time.monotonic() - start)
         # These two run once, since each takes as long as all the rounds.
         if "preview" in parts:
             start = time.monotonic()

@@ -30,7 +30,7 @@ class ScaleIT {
     }
 
     @Test
-    void comparesTheWidestTableInAsManyQueriesAsANarrowOne() {
+    void comparesTheWidestTableInAsManyQueriesAsANarrowerOne() {
         assertWidestTable(TestDatabase.duckDb());
         assertWidestTable(TestDatabase.postgres());
     }
@@ -110,10 +110,12 @@ class ScaleIT {
                 .hasSize(3)
                 .allSatisfy(row -> assertThat(row.changed()).containsExactly("v1", last));
         assertThat(diff.explainFailure()).isNull();
+        // PostgreSQL needs fewer queries where both sides' columns fit in one select list, which holds 1,664.
+        int narrower = database.isDuckDb() ? 4 : 840;
         assertThat(diff.timing().queries())
                 .isEqualTo(database.diff(
-                                wide(database, 4, 1),
-                                wide(database, 4, 2),
+                                wide(database, narrower, 1),
+                                wide(database, narrower, 2),
                                 key("id").countNulls(true))
                         .timing()
                         .queries());
