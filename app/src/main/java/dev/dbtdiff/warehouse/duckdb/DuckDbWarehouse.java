@@ -110,7 +110,7 @@ public final class DuckDbWarehouse implements SupportedWarehouse {
     public CiProfile ciProfile() {
         return CiProfile.of("{path: }")
                 .withAdvice(
-                        "A DuckDB file does not outlive its job, and a pull request's job needs production's tables. Unless the database is in MotherDuck, add a step that stores the file to the production workflow, and one that fetches it to the pull request's.");
+                        "A DuckDB file does not outlive its job, and a pull request's job needs production's tables. Unless the database is in MotherDuck, store the file wherever production is built, and add a step that fetches it to the pull request's workflow.");
     }
 
     @Override
