@@ -105,7 +105,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="bench/pull-request", description=__doc__)
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS, help="preview, peers and floor add to tree")
     parser.add_argument("--databases", nargs="+", choices=("postgres", "duckdb"), default=("postgres", "duckdb"))
-    parser.add_argument("--rounds", type=int, default=3, help="of tree")
+    parser.add_argument("--rounds", type=int, default=5, help="of tree")
     options = parser.parse_args()
     subprocess.run([LAUNCHER, "--version"], check=True, stdout=subprocess.DEVNULL)
     for name in options.databases:
