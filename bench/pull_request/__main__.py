@@ -17,6 +17,7 @@ from .project import DBT, Project
 from .traffic import counted
 
 PARTS = ("tree", "preview", "peers", "floor", "many", "traffic")
+FLOOR_ROUNDS = 3
 LAUNCHER = os.environ.get("DBT_DIFF", str(Path("dbt-diff").resolve()))
 
 
@@ -60,13 +61,15 @@ def time_edits(project: Project, parts: list[str], rounds: int) -> None:
     second_build = project.build("base") if {"peers", "floor"} & set(parts) else 0
     for edit in ("harmless", "harmful"):
         seconds: dict[str, list[float]] = defaultdict(list)
-        for _ in range(rounds):
+        for number in range(rounds):
             seconds["dbt build"].append(project.build(edit))
             start = time.monotonic()
             seconds["run, elapsed_ms"].append(run(project, edit))
             seconds["run, whole process"].append(time.monotonic() - start)
-            if "floor" in parts:
+            if "floor" in parts and number < FLOOR_ROUNDS:
                 for name, queries in bare_joins(project, edit).items():
+                    # The first reader of a new table pays more, as dbt-diff did.
+                    project.build(edit)
                     start = time.monotonic()
                     project.database.query_all(queries)
                     seconds[name].append(time.monotonic() - start)

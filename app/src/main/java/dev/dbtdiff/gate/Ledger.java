@@ -46,11 +46,12 @@ import java.util.stream.Stream;
  * to be asked. It does no I/O. The caller takes the {@link #questions}, hands the answers to {@link #with} for the next
  * ledger, and calls {@link #close} for the report once no question is left.
  *
- * <p>The questions come in three rounds:
+ * <p>The questions come in three stages:
  *
  * <ol>
- * <li>The plain diff of each diffed model, which is CI's table against production's. As a rule it is only counted.
- * <li>Whatever the {@link Walk} needs to measure each model's effect, parents first.
+ * <li>The plain diffs that the {@link Walk} needs. A plain diff is CI's table against production's, and as a rule it is
+ *     only counted.
+ * <li>Whatever the walk needs to measure each model's effect, parents first, together with the other plain diffs.
  * <li>The plain diff again, with its patterns, for the models whose effect is unproven.
  * </ol>
  *
@@ -114,17 +115,22 @@ public final class Ledger {
         return !questions().isEmpty();
     }
 
-    /** What to ask the warehouse next. The questions are independent, so they can be answered in parallel. */
+    /** What to ask the warehouse next. The questions are independent, and any that is left unanswered is asked again. */
     public List<Question> questions() {
         if (facts.isPlanOnly()) {
             return List.of();
         }
-        List<Question> uncounted = steps.stream()
+        List<PlanStep> uncounted = steps.stream()
                 .filter(step -> hasTableToCount(step) && plain(step).isEmpty())
-                .<Question>map(step -> new Question.Plain(step, needsExplaining(step)))
                 .toList();
+        List<PlanStep> first =
+                uncounted.stream().filter(this::walkNeedsPlainDiff).toList();
+        if (!first.isEmpty()) {
+            return plainDiffs(first).toList();
+        }
         if (!uncounted.isEmpty() || !state.questions().isEmpty()) {
-            return uncounted.isEmpty() ? List.copyOf(state.questions()) : uncounted;
+            return Stream.concat(plainDiffs(uncounted), state.questions().stream())
+                    .toList();
         }
         return steps.stream()
                 .filter(step -> needsExplaining(step)
@@ -134,6 +140,18 @@ public final class Ledger {
                 .<Question>map(step -> new Question.Plain(step, true))
                 .filter(question -> !answers.containsKey(question.key()))
                 .toList();
+    }
+
+    private Stream<Question> plainDiffs(List<PlanStep> some) {
+        return some.stream().map(step -> new Question.Plain(step, needsExplaining(step)));
+    }
+
+    /** The plain diff checks a new filter before it may run, and bounds the stale rows of a table that keeps its rows. */
+    private boolean walkNeedsPlainDiff(PlanStep step) {
+        return step instanceof PlanStep.Compare compare
+                && (!compare.filterColumns().isEmpty()
+                        || facts.pr().nodes(List.of(step.subject().uniqueId())).stream()
+                                .anyMatch(Project::keepsRows));
     }
 
     /**

@@ -28,6 +28,10 @@ public final class Billing {
         run = Objects.requireNonNullElseGet(control.meter(), ByteMeter::unlimited);
     }
 
+    boolean hasBudget() {
+        return run.budget().isPresent();
+    }
+
     /** The control for one node's statements, which are labelled with its name. */
     public QueryControl of(String uniqueId, String name) {
         Account account = accounts.computeIfAbsent(uniqueId, id -> new Account(name, run.part()));

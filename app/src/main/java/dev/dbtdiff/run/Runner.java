@@ -14,14 +14,12 @@ import dev.dbtdiff.gate.plan.ModelReports;
 import dev.dbtdiff.gate.plan.PlanStep;
 import dev.dbtdiff.gate.plan.StorageCheck;
 import dev.dbtdiff.gate.totals.TotalsPlan;
-import dev.dbtdiff.gate.verdict.Diffs;
 import dev.dbtdiff.gate.verdict.ModelReport;
 import dev.dbtdiff.gate.verdict.Notice;
 import dev.dbtdiff.gate.verdict.NoticeCode;
 import dev.dbtdiff.gate.verdict.Report;
 import dev.dbtdiff.gate.verdict.Status;
 import dev.dbtdiff.run.explain.BuildFacts;
-import dev.dbtdiff.run.explain.FetchedValues;
 import dev.dbtdiff.run.explain.InheritedMasks;
 import dev.dbtdiff.run.explain.Masks;
 import dev.dbtdiff.run.explain.RunExplainer;
@@ -29,15 +27,11 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
-import java.util.IdentityHashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
 import java.util.stream.Collectors;
 
 /** Answers the gate's questions by querying the warehouse in parallel, with every mask in force. */
@@ -47,7 +41,7 @@ final class Runner implements AutoCloseable {
     private final Warehouse warehouse;
     private final Pipeline.Settings settings;
     private final Progress progress;
-    private final ExecutorService threads;
+    private final DiffPool pool;
     private final Billing billing;
     private final SharedStorageCheck storage;
     private final FilterCheck filters;
@@ -56,9 +50,13 @@ final class Runner implements AutoCloseable {
     private final InheritedMasks masks;
     private final Evaluator evaluator;
     private final boolean preview;
-    private final BuildFacts build;
+    private final EffectSql effectSql;
     private final Set<String> counted = new HashSet<>();
-    private final Map<String, ModelReport> plainDiffs = new ConcurrentHashMap<>();
+
+    /** The plain diffs that have been started and not yet handed over, by their models' unique ids. */
+    private final Map<String, Started> plainDiffs = new LinkedHashMap<>();
+
+    private record Started(Question question, DiffPool.Task<Answer> task) {}
 
     Runner(
             Warehouse warehouse,
@@ -70,18 +68,14 @@ final class Runner implements AutoCloseable {
         this.warehouse = warehouse;
         this.settings = settings;
         this.progress = progress;
-        this.build = build;
-        threads = Executors.newFixedThreadPool(settings.parallelism(), task -> {
-            Thread thread = new Thread(task, "diff");
-            thread.setDaemon(true);
-            return thread;
-        });
+        pool = new DiffPool(settings.parallelism());
+        effectSql = new EffectSql(build);
         preview = ledger.facts().isPreview();
         billing = new Billing(control);
         storage = new SharedStorageCheck(warehouse, StorageCheck.of(ledger.facts()));
         // Production's syntax, since a pull request could name any adapter in its own manifest.
         filters = new FilterCheck(warehouse, ledger.facts().production().syntax());
-        columns = new WarehouseColumns(warehouse, threads, control, build::relationsNearChanges);
+        columns = new WarehouseColumns(warehouse, pool, control, build::relationsNearChanges);
         explainer = new RunExplainer(build, columns);
         evaluator = new Evaluator(warehouse, settings.tempTables(), control);
         masks = explainer.masks(ledger.queried());
@@ -91,10 +85,33 @@ final class Runner implements AutoCloseable {
     }
 
     /**
+     * Answers at least one of the questions. The effects are measured one at a time in a session, so the plain diffs
+     * run on the other threads meanwhile. Their answers are held back until nothing else is asked, so that no decision
+     * depends on which finished first.
+     */
+    Map<Question.Key, Answer> answer(List<Question> questions) {
+        List<Question> effects = new ArrayList<>();
+        for (Question question : questions) {
+            if (question instanceof Question.Plain) {
+                plainDiffs.computeIfAbsent(question.key().uniqueId(), id -> start(question));
+            } else {
+                effects.add(question);
+            }
+        }
+        // A plain diff that the budget refuses is an error, and an effect is only unproven, so those spend it first.
+        if (effects.isEmpty() || (billing.hasBudget() && !plainDiffs.isEmpty())) {
+            List<Started> started = List.copyOf(plainDiffs.values());
+            plainDiffs.clear();
+            return finish(started);
+        }
+        return answerEffects(effects);
+    }
+
+    /**
      * A session sends fewer statements when it does not switch between reading and making tables. So the totals go first, as their
      * sides have just been diffed, then the tables that the other questions need are made, and then those are answered.
      */
-    Map<Question.Key, Answer> answer(List<Question> questions) {
+    private Map<Question.Key, Answer> answerEffects(List<Question> questions) {
         Map<Boolean, List<Question>> totals =
                 questions.stream().collect(Collectors.partitioningBy(Question.Totals.class::isInstance));
         Map<Question.Key, Answer> answers = answerTogether(totals.getOrDefault(true, List.of()));
@@ -117,26 +134,30 @@ final class Runner implements AutoCloseable {
     }
 
     private Map<Question.Key, Answer> answerTogether(List<Question> questions) {
-        IdentityHashMap<Question, CompletableFuture<Answer>> running = new IdentityHashMap<>();
-        for (Question question : questions) {
-            Masks inherited = masks.of(question.key().uniqueId());
-            boolean first = !preview
-                    && question instanceof Question.Plain
-                    && counted.add(question.key().uniqueId());
-            running.put(
-                    question,
-                    CompletableFuture.supplyAsync(() -> answer(question, inherited, first), threads)
-                            .thenApply(answer ->
-                                    answer instanceof Answer.Failed failed ? inherited.hide(failed) : answer));
-        }
+        return finish(questions.stream().map(this::start).toList());
+    }
+
+    private Started start(Question question) {
+        Masks inherited = masks.of(question.key().uniqueId());
+        boolean first = !preview
+                && question instanceof Question.Plain
+                && counted.add(question.key().uniqueId());
+        return new Started(question, pool.start(() -> {
+            Answer answer = answer(question, inherited, first);
+            return answer instanceof Answer.Failed failed ? inherited.hide(failed) : answer;
+        }));
+    }
+
+    private Map<Question.Key, Answer> finish(List<Started> started) {
+        pool.await(started.stream().map(Started::task).toList());
         Map<Question.Key, Answer> answers = new HashMap<>();
-        running.forEach((question, answer) -> {
-            answers.put(question.key(), answer.join());
-            if (question instanceof Question.Plain plain && answer.join() instanceof Answer.Compared compared) {
+        for (Started each : started) {
+            Answer answer = each.task().result();
+            answers.put(each.question().key(), answer);
+            if (each.question() instanceof Question.Plain plain && answer instanceof Answer.Compared compared) {
                 columns.learn(plain.step(), compared.model());
-                plainDiffs.put(question.key().uniqueId(), compared.model());
             }
-        });
+        }
         return answers;
     }
 
@@ -252,14 +273,11 @@ final class Runner implements AutoCloseable {
                 options,
                 billing.ofEffect(question.key().uniqueId(), question.name()));
         if (answer instanceof Answer.Measured measured) {
-            TableDiff diff = Diffs.withSql(measured.diff(), sqlToPaste(question, measured.diff()));
-            return new Answer.Measured(
-                    showsValues
-                                    && ModelReports.misspeltMask(
-                                                    question.options().maskColumns(), diff)
-                                            .isEmpty()
-                            ? diff
-                            : diff.withoutValues());
+            TableDiff diff = measured.diff();
+            boolean shown = showsValues
+                    && ModelReports.misspeltMask(question.options().maskColumns(), diff)
+                            .isEmpty();
+            return new Answer.Measured(effectSql.addTo(shown ? diff : diff.withoutValues(), question));
         }
         return answer;
     }
@@ -296,30 +314,6 @@ final class Runner implements AutoCloseable {
         }
     }
 
-    /**
-     * The SQL that lists an effect's rows. Where nothing has drifted, it reads production's table in place of the
-     * "before" query, which keeps it short.
-     */
-    private String sqlToPaste(Question.Measure question, TableDiff effect) {
-        if (effect.rows().differing() == 0) {
-            return "";
-        }
-        String sql = effect.inspectSql();
-        ModelReport plain = plainDiffs.get(question.key().uniqueId());
-        if (plain != null
-                && plain.diff() != null
-                && plain.subject().productionRelation() != null
-                && Diffs.countAlike(plain.diff(), effect)
-                && question.before() instanceof Rows.Query before
-                && question.after() instanceof Rows.Table) {
-            sql = sql.replace(before.name(), plain.subject().productionRelation());
-        }
-        return EffectSql.selfContained(
-                sql,
-                List.of(question.before(), question.after()),
-                query -> FetchedValues.absentFrom(build, query.uniqueId(), query.sql()));
-    }
-
     /** Frees the temporary tables that no later question can need. */
     void keepOnly(List<Rows.Query> needed) {
         evaluator.keepOnly(needed);
@@ -328,13 +322,13 @@ final class Runner implements AutoCloseable {
     Report explain(Report judged, Map<String, List<String>> ignoredColumns) {
         evaluator.close();
         progress.measuring("");
-        Report report = explainer.withIgnoredColumns(judged, ignoredColumns);
+        Report report = explainer.withIgnoredColumns(preview ? judged : effectSql.shortened(judged), ignoredColumns);
         return masks.hideNames(billing.addTo(settings.explain() ? explainer.explain(report) : report));
     }
 
     @Override
     public void close() {
         evaluator.close();
-        threads.shutdownNow();
+        pool.close();
     }
 }

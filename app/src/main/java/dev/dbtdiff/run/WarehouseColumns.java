@@ -15,15 +15,13 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ExecutorService;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /** Asks the warehouse for tables' columns, each once and without reading a row. For one thread at a time. */
 final class WarehouseColumns implements TableColumns {
     private final Warehouse warehouse;
-    private final ExecutorService threads;
+    private final DiffPool pool;
     private final QueryControl control;
     private final Map<RelationName, Optional<List<String>>> known = new HashMap<>();
     private Supplier<Collection<RelationName>> likely;
@@ -33,12 +31,9 @@ final class WarehouseColumns implements TableColumns {
      *     round trips
      */
     WarehouseColumns(
-            Warehouse warehouse,
-            ExecutorService threads,
-            QueryControl control,
-            Supplier<Collection<RelationName>> likely) {
+            Warehouse warehouse, DiffPool pool, QueryControl control, Supplier<Collection<RelationName>> likely) {
         this.warehouse = warehouse;
-        this.threads = threads;
+        this.pool = pool;
         this.control = control.withTag("step", "columns");
         this.likely = likely;
     }
@@ -72,10 +67,10 @@ final class WarehouseColumns implements TableColumns {
         }
         readCatalog(unknown(Stream.concat(relations.stream(), likely.get().stream())));
         likely = List::of;
-        Map<RelationName, CompletableFuture<Optional<List<String>>>> running = new HashMap<>();
-        unknown(relations.stream())
-                .forEach(table -> running.put(table, CompletableFuture.supplyAsync(() -> describe(table), threads)));
-        running.forEach((table, columns) -> known.put(table, columns.join()));
+        Map<RelationName, DiffPool.Task<Optional<List<String>>>> running = new HashMap<>();
+        unknown(relations.stream()).forEach(table -> running.put(table, pool.start(() -> describe(table))));
+        pool.await(running.values());
+        running.forEach((table, columns) -> known.put(table, columns.result()));
     }
 
     private List<RelationName> unknown(Stream<RelationName> tables) {

@@ -57,6 +57,7 @@ final class Workshop {
     String status = "success";
     Pipeline.Settings settings = Pipeline.Settings.DEFAULT;
     QueryControl control = QueryControl.within(Duration.ofMinutes(1));
+    UnaryOperator<Warehouse> wrapper = UnaryOperator.identity();
     private final String url;
     private final Consumer<String> database;
     private final List<String> pending = new ArrayList<>();
@@ -196,7 +197,10 @@ final class Workshop {
                         production.manifest(), build, policy, List.of(), AllowedSchemas.matching(List.of("pr_*")))
                 .withProjectFiles(path -> Optional.ofNullable(proposed().get(path.replaceAll("^models/|\\.sql$", "")))
                         .map(Model::sql));
-        return new Pipeline(() -> watched(Warehouse.class, Warehouses.connect(url, Map.of())), settings, Progress.NONE)
+        return new Pipeline(
+                        () -> wrapper.apply(watched(Warehouse.class, Warehouses.connect(url, Map.of()))),
+                        settings,
+                        Progress.NONE)
                 .run(request, control);
     }
 

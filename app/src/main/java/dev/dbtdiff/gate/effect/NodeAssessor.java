@@ -237,7 +237,7 @@ final class NodeAssessor {
      * has checked it against the table's columns.
      */
     private boolean hasCheckedSettings(PlanStep.Compare step) {
-        return (facts.isPreview() && step.filterColumns().isEmpty()) || questions.plainDiffSucceeded();
+        return step.filterColumns().isEmpty() || questions.plainDiffSucceeded();
     }
 
     private Assessment toAssessment(Measurement.Result result, DeployPredictor.@Nullable Result deployment) {

@@ -43,6 +43,10 @@ public record Effect(
         return new Effect(state, diff, reason, why, measured);
     }
 
+    public Effect with(TableDiff measured) {
+        return new Effect(state, measured, reason, why, totals);
+    }
+
     public Effect withoutValues() {
         return new Effect(
                 state,

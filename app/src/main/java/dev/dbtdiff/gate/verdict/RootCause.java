@@ -38,16 +38,11 @@ public record RootCause(
         return new RootCause(uniqueId, name, path, cause, effect, echoes, found, traced, leftOut);
     }
 
+    public RootCause with(TableDiff measured) {
+        return new RootCause(uniqueId, name, path, cause, measured, echoes, edits, flows, editsLeftOut);
+    }
+
     RootCause withoutValues() {
-        return new RootCause(
-                uniqueId,
-                name,
-                path,
-                cause,
-                effect == null ? null : effect.withoutValues(),
-                echoes,
-                edits,
-                flows,
-                editsLeftOut);
+        return effect == null ? this : with(effect.withoutValues());
     }
 }

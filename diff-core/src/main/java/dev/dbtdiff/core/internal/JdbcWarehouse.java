@@ -64,7 +64,7 @@ public final class JdbcWarehouse implements Warehouse {
     private final ConnectionSource connections;
     private final @Nullable PairingStrategy strategy;
     private final BooleanSupplier trustsPolicies;
-    private final AtomicInteger requestsRunning = new AtomicInteger();
+    private final AtomicInteger requestsRunning;
     private volatile Instant tempTablesRefusedUntil = Instant.MIN;
 
     /** @param strategy the one to try first, or null to choose by what the tables hold */
@@ -77,6 +77,16 @@ public final class JdbcWarehouse implements Warehouse {
             ConnectionSource connections,
             @Nullable PairingStrategy strategy,
             BooleanSupplier trustsPolicies) {
+        this(adapter, connections, strategy, trustsPolicies, new AtomicInteger());
+    }
+
+    private JdbcWarehouse(
+            Adapter adapter,
+            ConnectionSource connections,
+            @Nullable PairingStrategy strategy,
+            BooleanSupplier trustsPolicies,
+            AtomicInteger requestsRunning) {
+        this.requestsRunning = requestsRunning;
         this.trustsPolicies = trustsPolicies;
         this.adapter = adapter;
         this.dialect = adapter.dialect();
@@ -189,7 +199,7 @@ public final class JdbcWarehouse implements Warehouse {
 
     /** A warehouse like this one whose requests all run on the held connection, and so see its temporary tables. */
     JdbcWarehouse on(HeldConnection held) {
-        return new JdbcWarehouse(held.adapter(), held, strategy, trustsPolicies);
+        return new JdbcWarehouse(held.adapter(), held, strategy, trustsPolicies, requestsRunning);
     }
 
     /** Runs the steps once the query has passed the checks that it would as a side of a diff, with all its columns. */
