@@ -1,9 +1,12 @@
 package dev.dbtdiff.run;
 
 import java.util.Collection;
+import java.util.concurrent.BlockingDeque;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
+import java.util.concurrent.LinkedBlockingDeque;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -13,7 +16,8 @@ import org.jspecify.annotations.Nullable;
  * that are being waited for, so those never queue behind the ones that were started ahead of need.
  */
 final class DiffPool implements AutoCloseable {
-    private final ExecutorService reserved = daemonThreads(1);
+    private final ExecutorService reserved = daemonThreads(1, new LinkedBlockingDeque<>());
+    private final BlockingDeque<Runnable> queue = new LinkedBlockingDeque<>();
     private final @Nullable ExecutorService shared;
 
     /** Runs once, on whichever thread reaches it first. */
@@ -39,11 +43,11 @@ final class DiffPool implements AutoCloseable {
     }
 
     DiffPool(int threads) {
-        shared = threads > 1 ? daemonThreads(threads - 1) : null;
+        shared = threads > 1 ? daemonThreads(threads - 1, queue) : null;
     }
 
-    private static ExecutorService daemonThreads(int count) {
-        return Executors.newFixedThreadPool(count, task -> {
+    private static ExecutorService daemonThreads(int count, BlockingDeque<Runnable> queue) {
+        return new ThreadPoolExecutor(count, count, 0, TimeUnit.SECONDS, queue, task -> {
             Thread thread = new Thread(task, "diff");
             thread.setDaemon(true);
             return thread;
@@ -56,6 +60,11 @@ final class DiffPool implements AutoCloseable {
             shared.execute(task::run);
         }
         return task;
+    }
+
+    /** Moves tasks that have been started to the front of the queue, so that each thread takes them when it is free. */
+    <T> void prioritize(Collection<Task<T>> tasks) {
+        tasks.forEach(task -> queue.addFirst(task::run));
     }
 
     <T> void await(Collection<Task<T>> tasks) {

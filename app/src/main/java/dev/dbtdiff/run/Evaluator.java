@@ -229,6 +229,10 @@ final class Evaluator implements AutoCloseable {
         return new QueryControl(left, control.cancellation(), control.tags(), control.meter());
     }
 
+    boolean hasSession() {
+        return tables.hasSession();
+    }
+
     void keepOnly(List<Rows.Query> needed) {
         tables.keepOnly(needed);
     }

@@ -134,7 +134,12 @@ final class Runner implements AutoCloseable {
     }
 
     private Map<Question.Key, Answer> answerTogether(List<Question> questions) {
-        return finish(questions.stream().map(this::start).toList());
+        List<Started> started = questions.stream().map(this::start).toList();
+        // With no session the effects can use every thread, and their one time limit is already running.
+        if (!evaluator.hasSession()) {
+            pool.prioritize(started.stream().map(Started::task).toList());
+        }
+        return finish(started);
     }
 
     private Started start(Question question) {

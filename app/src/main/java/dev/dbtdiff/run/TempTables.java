@@ -79,6 +79,10 @@ final class TempTables implements AutoCloseable {
         }
     }
 
+    synchronized boolean hasSession() {
+        return session != null;
+    }
+
     /** The temporary table of a query that has one, as it stands in a FROM clause. */
     synchronized String tableOf(Rows.Query query) {
         return Objects.requireNonNull(tables.get(query.name())).sql();

@@ -4,11 +4,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import dev.dbtdiff.core.ByteMeter;
+import dev.dbtdiff.core.TableDiff;
 import dev.dbtdiff.core.Warehouse;
 import dev.dbtdiff.gate.verdict.Report;
+import dev.dbtdiff.gate.verdict.Status;
 import java.lang.reflect.Proxy;
 import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
@@ -84,6 +87,50 @@ class SchedulingTest {
                         report.models().get(1).effect().diff()))
                 .allSatisfy(effect ->
                         assertThat(effect.inspectSql()).contains("prod", "pr_1").doesNotContain("raw.items"));
+    }
+
+    @Test
+    void aModelThatCannotBeComparedWithProductionShowsNoValuesAsARootCause() {
+        assertThat(shop.build().run().rootCauses().get(0).effect().samples()).isNotEmpty();
+
+        Report report = shop.sql("drop table prod.stg").build().run();
+
+        assertThat(report.models().get(0).status()).isEqualTo(Status.ERROR);
+        TableDiff effect = report.rootCauses().get(0).effect();
+        assertThat(effect.rows().modified()).isEqualTo(20);
+        assertThat(effect).isEqualTo(effect.withoutValues());
+    }
+
+    @Test
+    void aFilterThatNoLongerFitsItsModelLeavesItsReadersMeasured() {
+        Report report = Workshop.onPostgres()
+                .table(
+                        "stg",
+                        "select id, amount as fare, 1 as live from raw.items",
+                        "primary_keys: id, where: live = 1")
+                .table("mart", "select id, fare from {{ ref('stg') }}", Workshop.KEYED)
+                .deploy()
+                .edit("stg", "amount as fare, 1 as live", "amount + 1 as fare")
+                .build()
+                .run();
+
+        assertThat(report.models().get(0).status()).isEqualTo(Status.ERROR);
+        assertThat(report.models().get(1).effectDiff().orElseThrow().rows().modified())
+                .isEqualTo(20);
+    }
+
+    @Test
+    void prioritizedTasksOvertakeThoseThatWait() {
+        CompletableFuture<Void> release = new CompletableFuture<>();
+        try (DiffPool pool = new DiffPool(2)) {
+            pool.start(release::join);
+            DiffPool.Task<Boolean> waiting = pool.start(() -> requests.add("waiting"));
+            pool.prioritize(List.of(pool.start(() -> requests.add("prioritized"))));
+            release.complete(null);
+            waiting.result();
+
+            assertThat(requests).containsExactly("prioritized", "waiting");
+        }
     }
 
     @ParameterizedTest

@@ -133,14 +133,26 @@ final class Measurement {
         if (node.kind() == Node.Kind.SNAPSHOT) {
             return new Result(new Evidence.Unproven(new Reason.OfNode(Code.SNAPSHOT, node)), diff, null, null, edited);
         }
-        TableDiff reportedDiff = plan == DiffPlan.FULL_THEN_CONFIGURED
-                ? ask(
-                        Purpose.EFFECT_AS_CONFIGURED,
-                        before,
-                        after,
-                        configuredOptions().explain(true).findRespelled(false))
-                : diff;
-        return withDifferences(diff, reportedDiff, doubt != null ? doubt : versions.doubtAbout(diff));
+        doubt = doubt != null ? doubt : versions.doubtAbout(diff);
+        return plan == DiffPlan.FULL_THEN_CONFIGURED ? asConfigured(diff, doubt) : withDifferences(diff, diff, doubt);
+    }
+
+    /**
+     * Applies the model's settings in a second diff. If that fails, as when its filter reads a column that the PR
+     * drops, only this model is unproven: its readers need just the full diff.
+     */
+    private Result asConfigured(TableDiff full, @Nullable Reason doubt) throws AnswerPending {
+        try {
+            TableDiff configured = ask(
+                    Purpose.EFFECT_AS_CONFIGURED,
+                    before,
+                    after,
+                    configuredOptions().explain(true).findRespelled(false));
+            return withDifferences(full, configured, doubt);
+        } catch (Unprovable failure) {
+            Result known = withDifferences(full, full, doubt);
+            return new Result(known.evidence(), full, failure.reason, known.ownEffect(), known.isRootCause());
+        }
     }
 
     /** Whether the node is edited and no parent differs, so that its whole effect comes from its own edit. */

@@ -10,6 +10,7 @@ import dev.dbtdiff.gate.verdict.ModelReport;
 import dev.dbtdiff.gate.verdict.Notice;
 import dev.dbtdiff.gate.verdict.NoticeCode;
 import dev.dbtdiff.gate.verdict.RootCause;
+import dev.dbtdiff.gate.verdict.Status;
 import dev.dbtdiff.manifest.Node;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -17,6 +18,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** What the finished walk says about the run as a whole. */
@@ -38,11 +40,17 @@ public final class WalkSummary {
                 .flatMap(blame -> blame.rootCauses().stream())
                 .forEach(cause -> reached.computeIfAbsent(cause, key -> new ArrayList<>())
                         .add(model.subject().uniqueId())));
+        // The error may be that production masks the table, and its effect holds the same values unmasked.
+        Set<String> failed = models.stream()
+                .filter(model -> model.status() == Status.ERROR)
+                .map(model -> model.subject().uniqueId())
+                .collect(Collectors.toSet());
         List<RootCause> causes = new ArrayList<>();
         for (Node node : dag.nodes()) {
             String id = node.uniqueId();
             TableDiff effect = state.assessment(id)
                     .map(assessment -> assessment.result().ownEffect())
+                    .map(own -> failed.contains(id) ? own.withoutValues() : own)
                     .orElse(null);
             Cause cause = facts.changes().cause(id);
             if (effect != null || reached.containsKey(id)) {
