@@ -1,6 +1,7 @@
 package dev.dbtdiff.report;
 
 import dev.dbtdiff.core.TableDiff;
+import dev.dbtdiff.dbt.Graph;
 import dev.dbtdiff.gate.verdict.ColumnRef;
 import dev.dbtdiff.gate.verdict.ColumnRole;
 import dev.dbtdiff.gate.verdict.Diffs;
@@ -18,6 +19,8 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -42,6 +45,9 @@ final class Severity {
     private final Set<String> compared = new HashSet<>();
     private final Map<String, List<Impact.Exposure>> fed = new HashMap<>();
 
+    /** The nodes for which {@link #fedBy} finds something. A search from each model would take quadratic time. */
+    private final Set<String> feedingAnExposure;
+
     Severity(Report report, CauseIndex causeIndex) {
         this.causeIndex = causeIndex;
         report.impact().exposures().forEach(exposure -> exposures.put(exposure.uniqueId(), exposure));
@@ -52,6 +58,16 @@ final class Severity {
         report.models().stream()
                 .filter(model -> model.diff() != null)
                 .forEach(model -> compared.add(model.subject().uniqueId()));
+        Map<String, List<String>> parents = report.impact().edges().stream()
+                .filter(edge -> !compared.contains(edge.to()))
+                .collect(Collectors.groupingBy(
+                        Impact.Edge::to, Collectors.mapping(Impact.Edge::from, Collectors.toList())));
+        Function<String, List<String>> parentsOf = id -> parents.getOrDefault(id, List.of());
+        feedingAnExposure = Graph.reach(
+                exposures.keySet().stream()
+                        .flatMap(id -> parentsOf.apply(id).stream())
+                        .toList(),
+                parentsOf);
     }
 
     static double ofPercentChange(double percent) {
@@ -108,7 +124,7 @@ final class Severity {
                                 .filter(flow -> flow.column().equalsIgnoreCase(column))
                                 .flatMap(flow -> flow.reaches().stream()))
                 .toList();
-        return (reached.stream().anyMatch(each -> !fedBy(each.uniqueId()).isEmpty()) ? EXPOSURE : 0)
+        return (reached.stream().anyMatch(each -> feedingAnExposure.contains(each.uniqueId())) ? EXPOSURE : 0)
                 + largest(reached.stream()
                         .flatMap(each -> causeIndex.model(each.uniqueId()).stream()
                                 .flatMap(model -> named(model, each.column()))));
@@ -116,7 +132,7 @@ final class Severity {
 
     private boolean showsOnAnExposure(ModelReport model) {
         return isMoreThanNewColumns(model.shownDiff())
-                && !fedBy(model.subject().uniqueId()).isEmpty();
+                && feedingAnExposure.contains(model.subject().uniqueId());
     }
 
     private static boolean isMoreThanNewColumns(@Nullable TableDiff diff) {
